@@ -1,0 +1,1 @@
+"""Design, verify and analyse clock-face railway timetables."""

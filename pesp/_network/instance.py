@@ -1,0 +1,83 @@
+"""A periodic event scheduling problem, as arrays. Times are whole steps."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+class Mirror(NamedTuple):
+    """Symmetry: the times of two events add up to `total`, modulo `modulus`."""
+
+    first: int
+    second: int
+    total: int
+    modulus: int
+
+
+class Row(NamedTuple):
+    """The durations of some activities, each times its factor, add up to at most `limit`."""
+
+    activities: tuple[int, ...]
+    factors: tuple[int, ...]
+    limit: int
+
+
+class Stay(NamedTuple):
+    """A track is held from an activity's tail, for its duration plus `extra`, once in `every`."""
+
+    activity: int
+    extra: int
+    every: int
+
+
+class TrackLimit(NamedTuple):
+    """At no step of the period do more than `tracks` of the stays overlap."""
+
+    tracks: int
+    stays: tuple[Stay, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Events, numbered from 0, and the activities between them.
+
+    An activity lasts ``lower + (time[head] - time[tail] - lower) % modulus``, which may not exceed
+    `upper`, and costs `weight` for each step above `lower`. In the textbook problem every modulus
+    is the period. A smaller one, which divides the period, lets one event stand for all the evenly
+    spaced trains of a line.
+    """
+
+    period: int
+    event_ids: Ints
+    """What the source calls each event."""
+    activity_ids: Ints
+    tail: Ints
+    head: Ints
+    lower: Ints
+    upper: Ints
+    weight: Floats
+    modulus: Ints
+    origin: int | None = None
+    """The event whose time is 0, if times matter and not just their differences."""
+    mirrors: tuple[Mirror, ...] = ()
+    rows: tuple[Row, ...] = ()
+    track_limits: tuple[TrackLimit, ...] = ()
+    constant: float = 0.0
+    """Added to the weighted slack."""
+
+    @property
+    def events(self) -> int:
+        return len(self.event_ids)
+
+    @property
+    def activities(self) -> int:
+        return len(self.tail)
+
+    def slack(self, times: Ints) -> Ints:
+        """How far each activity lasts beyond its lower bound."""
+        return (times[self.head] - times[self.tail] - self.lower) % self.modulus

@@ -1,0 +1,43 @@
+"""An instance together with what its events and constraints mean in the plan."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pesp._errors import Place
+from pesp._network.instance import Instance
+from pesp._plan.model import CallKey, Plan, Side
+
+Kind = Literal[
+    "run", "dwell", "turnaround", "vehicles", "connection", "headway", "overtaking",
+    "single track", "block", "tracks", "symmetry", "hub", "fixed",
+]  # fmt: skip
+
+
+class Event(NamedTuple):
+    """An arrival or departure of one train of a course; the others follow `every` apart."""
+
+    call: CallKey
+    side: Side
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """The rule of the plan that made a constraint."""
+
+    kind: Kind
+    place: Place
+    stations: tuple[str, ...]
+    calls: tuple[CallKey, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    plan: Plan
+    instance: Instance
+    """Its period is the plan's in steps, or a multiple if a run or dwell window is wider."""
+    events: tuple[Event | None, ...]
+    """None for the origin and other events that no train has."""
+    activity_rules: tuple[Rule, ...]
+    mirror_rules: tuple[Rule, ...]
+    row_rules: tuple[Rule, ...]
+    track_limit_rules: tuple[Rule, ...]

@@ -1,0 +1,63 @@
+"""What a hub asks of the lines that stop there."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pesp._plan.model import CallKey, Connection, Line, Plan, Window
+
+
+def hub_calls(plan: Plan) -> dict[str, list[CallKey]]:
+    """The stopping calls at each hub."""
+    found: dict[str, list[CallKey]] = defaultdict(list)
+    for course in plan.courses():
+        for position, call in enumerate(course.calls):
+            if call.stop and plan.stations[call.station].hub:
+                found[call.station].append(CallKey(course.line, course.direction, position))
+    return dict(found)
+
+
+def hub_wishes(plan: Plan) -> Iterator[Connection]:
+    """The changes that count in the objective at hubs: between lines, and not straight back.
+
+    A change weighs more for each line there that its two trains are faster than, which draws
+    the faster classes nearest to the hub's minute.
+    """
+    for at, calls in hub_calls(plan).items():
+        station = plan.stations[at]
+        hub = station.hub
+        assert hub is not None
+        if not hub.passengers:
+            continue
+        paces = {key.line: _pace(plan.lines[key.line]) for key in calls}
+        rank = {
+            line: sum(_faster(pace, other) for other in paces.values())
+            for line, pace in paces.items()
+        }
+        routes = {key: plan.course(key).route for key in calls}
+        came_from = {key: routes[key][key.position - 1] for key in calls if key.position}
+        going_to = {
+            key: routes[key][key.position + 1]
+            for key in calls
+            if key.position + 1 < len(routes[key])
+        }
+        time = Window(station.transfer, None)
+        for feeder, before in came_from.items():
+            for onward, after in going_to.items():
+                if feeder.line != onward.line and before != after:
+                    weight = hub.passengers * (1 + rank[feeder.line] + rank[onward.line])
+                    yield Connection(at, feeder, onward, time, weight, hub.priority, hub.place)
+
+
+def _pace(line: Line) -> dict[frozenset[str], float]:
+    """The least time on each section, with half of the dwell at either end."""
+    course = line.courses[0]
+    return {
+        frozenset((here.station, there.station)): leg.run.low
+        + (here.dwell.low + there.dwell.low) / 2
+        for (here, there), leg in zip(pairwise(course.calls), course.legs, strict=True)
+    }
+
+
+def _faster(one: dict[frozenset[str], float], other: dict[frozenset[str], float]) -> bool:
+    return sum(one[section] - other[section] for section in one.keys() & other.keys()) < 0

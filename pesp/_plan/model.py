@@ -1,0 +1,182 @@
+"""A plan with every default and override resolved. All times are whole seconds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pesp._errors import Place
+
+Side = Literal["arrival", "departure"]
+
+
+class Window(NamedTuple):
+    """The least and the most that a duration may be; no most if `high` is None."""
+
+    low: int
+    high: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Hub:
+    minutes: tuple[int, ...]
+    """Every meeting of the period, ascending, in [0, period)."""
+    window: int
+    """How long before a meeting its trains may arrive, and how long after it leave."""
+    passengers: float
+    priority: int
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    id: str
+    name: str
+    tracks: int | None
+    overtaking: bool
+    clearance: int
+    transfer: int
+    hub: Hub | None
+    lat: float | None
+    lon: float | None
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    between: tuple[str, str]
+    tracks: int
+    block: bool
+    km: float | None
+    headway: Mapping[str, int]
+    """By the station at which it is kept."""
+    crossing: Mapping[str, int]
+    """By the station at which one train arrives and the opposing one leaves."""
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A station on a course, whether the trains stop there or not."""
+
+    station: str
+    stop: bool
+    dwell: Window
+    """(0, 0) at both ends of the course, and where trains run through."""
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """The way from one call to the next."""
+
+    run: Window
+    """As planned: with the supplement."""
+    fastest: int
+    """What a late train can do: the minimum without the supplement."""
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Turn:
+    """What a vehicle does at the end of a course: it waits, then runs the course `onto`."""
+
+    onto: int
+    time: Window
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Course:
+    """One direction of a line."""
+
+    line: str
+    direction: int
+    """0 for the route as written, 1 for the way back."""
+    calls: tuple[Call, ...]
+    legs: tuple[Leg, ...]
+    turn: Turn | None
+    """None if the vehicle leaves the plan at the last station."""
+
+    @property
+    def route(self) -> tuple[str, ...]:
+        return tuple(call.station for call in self.calls)
+
+    @property
+    def heading(self) -> str:
+        """The last station, or for a route that ends where it starts, the way round."""
+        if self.calls[0].station == self.calls[-1].station:
+            return ("forward", "backward")[self.direction]
+        return self.calls[-1].station
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    id: str
+    every: int
+    courses: tuple[Course, ...]
+    passengers: float
+    vehicle_cost: float
+    symmetry: int | None
+    """The axis; always None for a one-way line."""
+    headway: int | None
+    priority: int
+    place: Place
+    symmetry_place: Place
+
+
+class CallKey(NamedTuple):
+    """Names a call: never by its station alone, since a route may pass one twice."""
+
+    line: str
+    direction: int
+    position: int
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    at: str
+    feeder: CallKey
+    onward: CallKey
+    time: Window
+    """A wish has no `high`."""
+    passengers: float
+    priority: int
+    place: Place
+
+    @property
+    def required(self) -> bool:
+        return self.time.high is not None
+
+
+@dataclass(frozen=True, slots=True)
+class FixedTime:
+    call: CallKey
+    side: Side
+    time: Window
+    priority: int
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """A validated line plan. Get one from `read_plan`."""
+
+    name: str
+    period: int
+    step: int
+    stations: Mapping[str, Station]
+    sections: Mapping[frozenset[str], Section]
+    lines: Mapping[str, Line]
+    connections: tuple[Connection, ...]
+    fixed: tuple[FixedTime, ...]
+    file: str
+
+    def section(self, one: str, other: str) -> Section:
+        return self.sections[frozenset((one, other))]
+
+    def course(self, key: CallKey) -> Course:
+        return self.lines[key.line].courses[key.direction]
+
+    def courses(self) -> Iterator[Course]:
+        for line in self.lines.values():
+            yield from line.courses

@@ -1,0 +1,1 @@
+"""From an instance to a result. Knows nothing of stations."""

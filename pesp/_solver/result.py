@@ -1,0 +1,30 @@
+"""What a search reports while it runs, and what it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Method = Literal["auto", "cpsat", "anneal"]
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The state of a search: the best objective and the best bound so far."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    """The outcome of `solve`. `optimal` and `infeasible` are proven."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    times: Mapping[int, int] | None
+    """The time of each event, by the number that the instance gives it."""
+    seconds: float
+    interrupted: bool = False

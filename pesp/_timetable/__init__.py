@@ -1,0 +1,1 @@
+"""Timetables, and the checker that judges them against a plan."""
