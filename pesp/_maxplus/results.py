@@ -1,0 +1,64 @@
+"""What a stability analysis finds."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from pesp._plan.model import Side
+
+Kind = Literal[
+    "run",
+    "dwell",
+    "turnaround",
+    "connection",
+    "hub",
+    "headway",
+    "overtaking",
+    "single track",
+    "block",
+    "tracks",
+]
+"""The rule that makes one event wait for another."""
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitStep:
+    """An event on a circuit, and the activity that leads on to the next. Times are minutes."""
+
+    train: str
+    station: str
+    event: Side
+    time: float
+    """As the timetable has it, so it may lie beyond the first period."""
+    kind: Kind
+    minimum: float
+    """The least time to the next step; the last step leads back to the first."""
+    planned: float
+    """The time that the timetable allows for it."""
+    tokens: int
+    """How often the activity runs into the next period."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stability:
+    """Whether a periodic timetable recovers from delays. Times are minutes."""
+
+    cycle_time: float | None
+    """The shortest period in which the trains could run in this order; None without a circuit."""
+    period: float
+    stable: bool
+    """Whether every delay dies out: the cycle time is below the period, or there is none."""
+    margin: float | None
+    """The most that could be added to every minimum time at once; None without a circuit."""
+    critical_circuit: tuple[CircuitStep, ...]
+    """A chain of waits that sets the cycle time, from its earliest event in the period."""
+
+
+@dataclass(frozen=True, slots=True)
+class GraphStability:
+    """The cycle time of a timed event graph, in the graph's own unit."""
+
+    cycle_time: Fraction | None
+    """The largest ratio of time to tokens; None if no circuit holds a token."""
+    critical_circuit: tuple[str, ...]
+    """The nodes of a circuit with that ratio, in order; the last leads back to the first."""
