@@ -1,0 +1,172 @@
+"""Tables as spreadsheets and people save them: the one CSV reader and writer."""
+
+import csv
+import io
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from pesp._files import FilePath, file_error, read_text
+from pesp._formats.problems import BadValue, quoted
+
+HEADER_WITHIN = 50
+"""How many rows of titles may stand above the header."""
+
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
+_FORMULA = re.compile(r"'*[=+\-@]")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
+_NUMBER = re.compile(r"[+-]?(\d{1,30}[.,]?\d{0,30}|[.,]\d{1,30})([eE][+-]?\d{1,2})?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    file: str
+    columns: frozenset[str]
+    """Those of the wanted columns that the header has."""
+    rows: Iterator[Row]
+    """Read as they are asked for, once. The cells are trimmed and come in the order of the
+    required and then the optional columns, with empty text for a column that is absent."""
+    separator: str = ","
+
+
+def read_table(
+    path: FilePath, required: Sequence[str], optional: Sequence[str] = (), known: Iterable[str] = ()
+) -> Table:
+    """The wanted columns of a CSV file. `known` is as in `read_text`."""
+    return parse_table(read_text(path, known), os.fspath(path), required, optional)
+
+
+def parse_table(
+    text: str, file: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> Table:
+    """The wanted columns of CSV text. The separator is the one that reveals the header."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    if declared := _SEPARATOR_LINE.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        top = text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+        separator = max(",;\t|", key=lambda mark: _most_columns(top, mark, required))
+    return table_of(_split(text, separator, file), file, required, optional, separator)
+
+
+def table_of(
+    rows: Iterator[Row],
+    file: str,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    separator: str = ",",
+) -> Table:
+    """The wanted columns of rows that are already split into cells, such as a worksheet's."""
+    header = _find_header(rows, file, required)
+    names = [_column_name(cell) for cell in header.cells]
+    wanted = [*required, *optional]
+    for name in wanted:
+        if names.count(_column_name(name)) > 1:
+            message = f"the column {name!r} comes twice"
+            raise file_error(file, message, "delete or rename one of them", header.line)
+    at = {name: names.index(key) for name in wanted if (key := _column_name(name)) in names}
+    picked = _pick(rows, [at.get(name, -1) for name in wanted], header, file)
+    return Table(file, frozenset(at), picked, separator)
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s_-]+", "", cell).casefold()
+
+
+def _columns_found(cells: Iterable[str], required: Sequence[str]) -> list[str]:
+    names = {_column_name(cell) for cell in cells}
+    return [name for name in required if _column_name(name) in names]
+
+
+def _most_columns(lines: Sequence[str], separator: str, required: Sequence[str]) -> int:
+    split = (line[:10_000].replace('"', "").split(separator) for line in lines)
+    return max(len(_columns_found(cells, required)) for cells in split)
+
+
+def _split(text: str, separator: str, file: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _runs_on(cells, separator):
+                raise csv.Error
+            yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error:
+        message = "a quotation mark is not closed, or a cell is far too long"
+        raise file_error(file, message, "close or delete the quotation mark", line) from None
+
+
+def _runs_on(cells: Sequence[str], separator: str) -> bool:
+    """Whether a cell of several lines has swallowed whole rows."""
+    return any(line.count(separator) >= 3 for cell in cells for line in cell.split("\n")[1:])
+
+
+def _find_header(rows: Iterator[Row], file: str, required: Sequence[str]) -> Row:
+    line, best = None, list[str]()
+    for row in islice(rows, HEADER_WITHIN):
+        found = _columns_found(row.cells, required)
+        if len(found) == len(required):
+            return row
+        if len(found) > len(best):
+            line, best = row.line, found
+    missing = ", ".join(repr(name) for name in required if name not in best)
+    message = f"the header has no column {missing}" if best else "the table has no header row"
+    raise file_error(file, message, f"name the columns {','.join(required)} in the first row", line)
+
+
+def _pick(rows: Iterator[Row], at: Sequence[int], header: Row, file: str) -> Iterator[Row]:
+    width = len(header.cells)
+    for line, cells in rows:
+        if len(cells) > width and "".join(cells[width:]).strip():
+            message = f"the row has {len(cells)} cells, but the header has {width}"
+            fix = "put quotation marks around a cell that holds the separator, or name the column"
+            raise file_error(file, message, fix, line)
+        size = len(cells)
+        picked = [cells[index].strip() if 0 <= index < size else "" for index in at]
+        joined = "".join(picked)
+        if "'" in joined:
+            picked = [c[1:] if c[:1] == "'" and _FORMULA.match(c) else c for c in picked]
+        if joined and cells != header.cells:
+            yield Row(line, picked)
+
+
+def number(text: str, separator: str = ",") -> int | Fraction:
+    """The exact number in a cell of a table with that separator. The decimal mark may be either."""
+    text = text.replace("\u2212", "-")
+    if not _NUMBER.fullmatch(text):
+        message = f"{quoted(text)} is not a number" if text else "a number is missing"
+        raise BadValue(message, "write it like 12 or 1.5, with no unit or thousands separator")
+    if ("." if separator == ";" else ",") in text and _GROUPED.fullmatch(text):
+        whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
+        raise BadValue(f"{text} may mean {decimal} or {whole}", f"write {decimal}0 or {whole}")
+    value = Fraction(text.replace(",", "."))
+    return value.numerator if value.denominator == 1 else value
+
+
+def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table as CSV. An apostrophe keeps a spreadsheet from taking a text for a formula."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([_as_text(cell) for cell in row] for row in rows)
+    return out.getvalue()
+
+
+def _as_text(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip().replace("\r", "\n")
+    return "'" + text if _FORMULA.match(text) else text
