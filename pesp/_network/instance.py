@@ -69,6 +69,8 @@ class Instance:
     track_limits: tuple[TrackLimit, ...] = ()
     constant: float = 0.0
     """Added to the weighted slack."""
+    on_board: NDArray[np.bool_] | None = None
+    """Which activities are runs and dwells, if the source says: a hint for the search."""
 
     @property
     def events(self) -> int:

@@ -1,0 +1,47 @@
+"""From a plan to its event-activity network.
+
+The trains of a course are evenly spaced, so one of them stands for all. A rule between two
+courses then repeats with the greatest common divisor of their intervals, which is the modulus of
+its activity.
+"""
+
+from pesp._network import hub_rules, service_rules, track_rules
+from pesp._network.draft import Draft
+from pesp._network.network import Network
+from pesp._plan.model import Plan
+
+_RULES = (
+    service_rules.add_journeys,
+    service_rules.add_turnarounds,
+    service_rules.add_symmetry,
+    service_rules.add_fixed_times,
+    service_rules.add_connections,
+    hub_rules.add_hubs,
+    track_rules.add_sections,
+    track_rules.add_station_order,
+    track_rules.add_track_limits,
+)
+
+
+def build(plan: Plan) -> Network:
+    return draft_network(plan).finish()
+
+
+def draft_network(plan: Plan) -> Draft:
+    draft = Draft(plan, _working_period(plan) // plan.step)
+    for add in _RULES:
+        add(draft)
+    return draft
+
+
+def _working_period(plan: Plan) -> int:
+    """The least multiple of the period in which two times tell the duration between them."""
+    widest = plan.step
+    for course in plan.courses():
+        for window in [leg.run for leg in course.legs] + [call.dwell for call in course.calls]:
+            widest = max(widest, (window.high or 0) - window.low)
+        for call in course.calls:
+            hub = plan.stations[call.station].hub
+            if hub and call.stop:
+                widest = max(widest, 2 * hub.window, call.dwell.high or 0)
+    return (widest // plan.period + 1) * plan.period
