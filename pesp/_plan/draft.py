@@ -1,0 +1,83 @@
+"""A plan while it is being read: its tables by id, and which of them decides a value."""
+
+from typing import Any
+
+from pesp._plan.grid import read_grid
+from pesp._plan.keys import DEFAULTS
+from pesp._toml.locator import KeyPath
+from pesp._toml.names import Names
+from pesp._toml.table import Setting, Table, first_given
+from pesp._toml.words import show
+
+
+class Draft:
+    """What is built from a draft may hold None for unreadable values; it is then thrown away."""
+
+    def __init__(self, root: Table) -> None:
+        self.root = root
+        self.document = root.document
+        self.grid = read_grid(root)
+        self.defaults = root["defaults"] or Table(DEFAULTS, {}, ("defaults",), root.document)
+        self.stations, self.station_names = self._index("stations", "station")
+        self.lines, self.line_names = self._index("lines", "line")
+        self.sections: dict[frozenset[str], Table] = {}
+        self._loose_ends: set[frozenset[str]] = set()
+        if root.unreadable("sections"):
+            self._loose_ends.add(frozenset())
+        for section in root.tables("sections"):
+            self._add_section(section)
+
+    def setting(self, name: str, *tables: Table) -> Setting:
+        """From the first table that has the key, else [defaults], else built in.
+
+        A built-in value is placed at the first table.
+        """
+        given = first_given(name, *tables, self.defaults)
+        return given or Setting(self.defaults[name], tables[0].key)
+
+    def value(self, name: str, *tables: Table) -> Any:
+        return self.setting(name, *tables).value
+
+    def complain(self, key: KeyPath, complaint: str, fix: str) -> None:
+        self.document.report(key, f"{self.document.name(key)} {complaint}.", fix)
+
+    def station_ids(self, table: Table, name: str) -> list[str | None]:
+        """A list of stations, with None for each that is unknown."""
+        given = enumerate(table[name] or ())
+        return [self.station_names.find(id, table.at(name, i)) for i, id in given]
+
+    def may_be_joined(self, one: str, other: str) -> bool:
+        """Whether a section with faulty ends may be meant to join the two stations."""
+        ends = ((), (one,), (other,), (one, other))
+        return any(frozenset(known) in self._loose_ends for known in ends)
+
+    def _index(self, name: str, noun: str) -> tuple[dict[str, Table], Names]:
+        found: dict[str, Table] = {}
+        tables = self.root.tables(name)
+        for table in tables:
+            if table["id"] is not None and found.setdefault(table["id"], table) is not table:
+                self._repeated(table.at("id"), f"{noun} {show(table['id'])}", found[table["id"]])
+        complete = not self.root.unreadable(name) and all(table["id"] for table in tables)
+        names = {id: table["name"] or id for id, table in found.items()}
+        return found, Names(
+            noun, names, self.document, complete=complete and bool(found or name == "lines")
+        )
+
+    def _repeated(self, key: KeyPath, what: str, first: Table) -> None:
+        where = f", first on line {first.place.line} of the file" if first.place.line else ""
+        fix = f"Remove one of the two, or change its `{key[-1]}`."
+        self.document.report(key, f"The {what} is given twice{where}.", fix)
+
+    def _add_section(self, section: Table) -> None:
+        ends = self.station_ids(section, "between")
+        known = frozenset(end for end in ends if end)
+        key = section.at("between")
+        if len(ends) == len(known) == 2:
+            if self.sections.setdefault(known, section) is not section:
+                what = f"section between {show(ends[0])} and {show(ends[1])}"
+                self._repeated(key, what, self.sections[known])
+            return
+        self._loose_ends.add(known if len(known) <= 2 else frozenset())
+        if section["between"] is not None and (len(ends) != 2 or None not in ends):
+            fix = 'Name two different stations, as in ["A", "B"]: one section for each pair.'
+            self.complain(key, f"cannot be {show(section.raw['between'])}", fix)

@@ -1,0 +1,154 @@
+"""Every key of a plan: its kind, its default and what it means."""
+
+from dataclasses import replace
+
+from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, Text
+from pesp._toml.table import Key, Schema, TableOf, TablesOf
+from pesp._toml.times import Duration, WindowOf
+
+FORMAT = 1
+MAX_CALLS = 100_000
+MAX_TRAIN_CALLS = 2_000_000
+
+RUN = WindowOf(Duration(positive=True))
+_WINDOW = WindowOf(Duration())
+_MINIMUM = WindowOf(Duration(), single_is_minimum=True)
+_MINUTES = WindowOf(Duration(), ordered=False)
+_TURN = Either(_MINIMUM, Off())
+_AXIS = Either(Duration(), Off())
+_WEIGHT = Number(0, 1_000_000)
+_IDS = ListOf(Text(), '["A", "B"]', MAX_CALLS)
+_NAME = Text(blank=True, longest=1000)
+_PRIORITY = Key(
+    "priority", Number(0, 1_000_000, whole=True), "higher numbers are given up last", default=1
+)
+_TOWARDS = Key("towards", Text(), "the last station of that direction")
+_VISIT = Key("visit", Number(1, MAX_CALLS, whole=True), "which call at the station, from 1", 1)
+_LINE_ID = Key("line", Text(), "the id of the line", required=True)
+_AT = Key("at", Text(), "the id of the station", required=True)
+
+DEFAULTS = Schema(
+    "[defaults]",
+    (
+        Key("headway", Duration(), "between trains in one direction, at both ends of a section", 3),
+        Key("crossing", Duration(), "on single track, from an arrival to the opposing train", 1),
+        Key("clearance", Duration(), "how long a station track stays empty after a train", 0),
+        Key("dwell", _WINDOW, "the length of a stop", [1, 3]),
+        Key("transfer", _MINIMUM, "the least time to change trains", 4),
+        Key("turnaround", _TURN, "the least wait of a vehicle at the end of its route", 5),
+        Key("supplement", Number(0, 1000), "percent added to running times", 0),
+        Key("passengers", _WEIGHT, "the weight of a minute on board", 100),
+        Key("vehicle_cost", _WEIGHT, "passenger-minutes for a vehicle and period", 10_000),
+        Key("hub_window", Duration(), "how far from a hub's minute its trains may be", 10),
+        Key("hub_passengers", _WEIGHT, "the weight of a minute's wait in a change at a hub", 10),
+    ),
+)
+
+
+def _overrides(*names: str) -> tuple[Key, ...]:
+    return tuple(replace(DEFAULTS.by_name[name], default=None) for name in names)
+
+
+STATION = Schema(
+    "[[stations]]",
+    (
+        Key("id", Text(), "the short name by which the plan refers to it", required=True),
+        Key("name", _NAME, "the full name"),
+        Key("tracks", Number(1, 1000, whole=True), "how many trains it holds at once"),
+        Key("overtaking", Flag(), "whether trains may change their order here"),
+        Key("lat", Number(-90, 90), "latitude in degrees"),
+        Key("lon", Number(-180, 180), "longitude in degrees"),
+        Key("hub", Either(Duration(), ListOf(Duration(), "[0, 30]", 1440)), "minutes of meetings"),
+        _PRIORITY,
+        *_overrides("headway", "crossing", "clearance", "dwell", "transfer", "turnaround"),
+        *_overrides("hub_window", "hub_passengers"),
+    ),
+)
+
+SECTION = Schema(
+    "[[sections]]",
+    (
+        Key("between", _IDS, "the ids of its two stations", required=True),
+        Key("tracks", Number(1, 2, whole=True), "1, or 2 for a track in each direction", 2),
+        Key("km", Number(0, 100_000), "the length"),
+        Key("run", RUN, "the running time of lines that give none"),
+        Key("block", Flag(), "one train at a time on each track", False),
+        *_overrides("headway", "crossing", "supplement"),
+    ),
+)
+
+LINE = Schema(
+    "[[lines]]",
+    (
+        Key("id", Text(), "the name of the line", required=True),
+        Key("route", _IDS, "the ids of all stations passed, in order", required=True),
+        Key("stops", _IDS, "the stations at which it stops"),
+        Key("every", Duration(positive=True), "the interval between its trains"),
+        Key("one_way", Flag(), "runs only in the direction of the route", False),
+        Key(
+            "run",
+            Either(ListOf(RUN, "[8, [6, 8]]", MAX_CALLS), RUN),
+            "a running time for each section",
+        ),
+        Key(
+            "dwell",
+            Either(_WINDOW, ByName(_WINDOW, "{ B = [1, 6] }")),
+            "the length of all its stops, or of each by station",
+        ),
+        Key(
+            "turnaround",
+            Either(_MINIMUM, Off(), ByName(_TURN, "{ A = 8 }")),
+            "the least wait at both ends, or at each by station",
+        ),
+        Key("symmetry", _AXIS, "its own axis, or false for none"),
+        _PRIORITY,
+        *_overrides("headway", "supplement", "passengers", "vehicle_cost"),
+    ),
+)
+
+_END = TableOf(
+    Schema("a connection's `from` or `to`", (_LINE_ID, _TOWARDS, _VISIT)),
+    '{ line = "S1", towards = "C" }',
+)
+
+CONNECTION = Schema(
+    "[[connections]]",
+    (
+        _AT,
+        Key("from", _END, "the line that arrives, and its direction", required=True),
+        Key("to", _END, "the line that leaves, and its direction", required=True),
+        Key("time", _WINDOW, "the wait that must be kept; without it the connection is a wish"),
+        Key("passengers", _WEIGHT, "the weight of a minute's wait", 100),
+        _PRIORITY,
+    ),
+)
+
+FIXED = Schema(
+    "[[fixed]]",
+    (
+        _LINE_ID,
+        _TOWARDS,
+        _AT,
+        _VISIT,
+        Key("arrival", _MINUTES, "minutes past the start of the period"),
+        Key("departure", _MINUTES, "minutes past the start of the period"),
+        _PRIORITY,
+    ),
+)
+
+PLAN = Schema(
+    "the top of the file (above the first heading)",
+    (
+        Key("format", Number(1, 1_000_000, whole=True), "the version of this file format", FORMAT),
+        Key("name", _NAME, "the name of the plan"),
+        Key("period", Duration(positive=True), "the time after which the timetable repeats"),
+        Key("step", Number(1, 3600, whole=True), "seconds per time step", 60),
+        Key("symmetry", _AXIS, "the minute of the axis"),
+        Key("defaults", TableOf(DEFAULTS, "[defaults]"), "values for the whole plan"),
+        Key("stations", TablesOf(STATION), "at least one [[stations]] table", required=True),
+        Key("sections", TablesOf(SECTION), "the track between stations"),
+        Key("lines", TablesOf(LINE), "the services"),
+        Key("connections", TablesOf(CONNECTION), "changes between lines"),
+        Key("fixed", TablesOf(FIXED), "times that are given"),
+    ),
+)

@@ -1,0 +1,102 @@
+"""From a TOML file to a validated plan, or to all that is wrong with it."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pesp._errors import InputError, Place, Problem
+from pesp._files import read_text
+from pesp._plan.demands import read_connection, read_fixed
+from pesp._plan.draft import Draft
+from pesp._plan.grid import interval
+from pesp._plan.keys import FORMAT, MAX_CALLS, MAX_TRAIN_CALLS, PLAN
+from pesp._plan.lines import read_line
+from pesp._plan.model import Plan
+from pesp._plan.track import read_section, read_station
+from pesp._toml.document import Document
+from pesp._toml.kinds import is_number
+from pesp._toml.table import read_root
+from pesp._toml.words import show, tidy
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan from a TOML file. Raises `InputError` with everything that is wrong in it."""
+    return parse_plan(read_text(Path(path)), os.fspath(path))
+
+
+def parse_plan(text: str, file: str = "plan.toml") -> Plan:
+    """Read a plan from TOML text; `file` is what messages call it."""
+    return _read(Document.parse(text, file))
+
+
+def plan_from_data(data: Mapping[str, Any], file: str = "") -> Plan:
+    """Read a plan from dicts and lists laid out like the file. Its places have no lines."""
+    return _read(Document(data, file))
+
+
+def _read(document: Document) -> Plan:
+    _check_readable(document)
+    root = read_root(PLAN, document)
+    if root["stations"] == []:
+        document.report(("stations",), "The plan has no stations.", "Add a [[stations]] table.")
+    draft = Draft(root)
+    _check_size(draft)
+    read = [read_station(table, draft) for table in root.tables("stations")]
+    stations = _first_by_id(read)
+    lines = _first_by_id([read_line(table, stations, draft) for table in root.tables("lines")])
+    connections = [read_connection(t, stations, lines, draft) for t in root.tables("connections")]
+    fixed = [time for table in root.tables("fixed") for time in read_fixed(table, lines, draft)]
+    document.raise_problems()
+    assert draft.grid.period and draft.grid.step
+    return Plan(
+        name=root["name"] or tidy(Path(document.file).stem) or "plan",
+        period=draft.grid.period,
+        step=draft.grid.step,
+        stations=stations,
+        sections={ends: read_section(table, draft) for ends, table in draft.sections.items()},
+        lines=lines,
+        connections=tuple(filter(None, connections)),
+        fixed=tuple(fixed),
+        file=document.file,
+    )
+
+
+def _first_by_id(things: list[Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for thing in filter(None, things):
+        found.setdefault(thing.id, thing)
+    return found
+
+
+def _check_readable(document: Document) -> None:
+    """Refuse a document in which looking for further problems makes no sense."""
+    if not isinstance(document.data, Mapping) or not document.data:
+        fix = (
+            "Describe stations, sections and lines in it; `pesp init` writes a plan to start from."
+        )
+        raise InputError(Problem(Place(document.file), "The plan is empty.", fix))
+    version = document.data.get("format", FORMAT)
+    if is_number(version) and version > FORMAT:
+        message = f"The plan has format {show(version)}, but this pesp reads only format {FORMAT}."
+        document.report(("format",), message, "Upgrade pesp.")
+        document.raise_problems()
+
+
+def _check_size(draft: Draft) -> None:
+    calls = train_calls = 0
+    for line in draft.root.tables("lines"):
+        own = len(line["route"] or ()) * (1 if line["one_way"] else 2)
+        every = interval(line, draft.root)
+        calls += own
+        train_calls += own * ((draft.grid.period or 0) // every if every else 0)
+        if calls > MAX_CALLS:
+            excess = f"{MAX_CALLS:,} calls of lines at stations"
+            fix = "Split the plan into smaller ones."
+        elif train_calls > MAX_TRAIN_CALLS:
+            excess = f"{MAX_TRAIN_CALLS:,} calls of trains at stations in a period"
+            fix = "Shorten the period, lengthen `every` (it is in minutes), or split the plan."
+        else:
+            continue
+        draft.complain(line.key, f"takes the plan past the limit of {excess}", fix)
+        draft.document.raise_problems()

@@ -1,0 +1,61 @@
+"""Reading stations, hubs and sections."""
+
+from pesp._plan.draft import Draft
+from pesp._plan.grid import HOUR
+from pesp._plan.model import Hub, Section, Station
+from pesp._toml.table import Table
+
+
+def read_station(table: Table, draft: Draft) -> Station:
+    tracks = table["tracks"]
+    transfer, longest = draft.value("transfer", table) or (0, None)
+    return Station(
+        id=table["id"],
+        name=table["name"] or table["id"],
+        tracks=tracks,
+        overtaking=table["overtaking"] if "overtaking" in table else tracks is None or tracks > 2,
+        clearance=draft.value("clearance", table),
+        transfer=transfer,
+        hub=_hub(table, longest, draft),
+        lat=table["lat"],
+        lon=table["lon"],
+        place=table.place,
+    )
+
+
+def read_section(table: Table, draft: Draft) -> Section:
+    one, other = table["between"]
+    ends = {end: draft.stations[end] for end in (one, other)}
+    return Section(
+        between=(one, other),
+        tracks=table["tracks"],
+        block=table["block"],
+        km=table["km"],
+        headway={id: draft.value("headway", table, end) for id, end in ends.items()},
+        crossing={id: draft.value("crossing", table, end) for id, end in ends.items()},
+        place=table.place,
+    )
+
+
+def _hub(table: Table, longest_transfer: int | None, draft: Draft) -> Hub | None:
+    given, key = table["hub"], table.at("hub")
+    if given is None:
+        return None
+    if given == []:
+        draft.complain(key, "has no minutes", "Give some, as in hub = [0, 30], or remove the key.")
+    moments = [m for m in (given if isinstance(given, list) else [given]) if m is not None]
+    for moment in moments:
+        draft.grid.check_moment(moment, key, f"A minute of {draft.document.name(key)}")
+    period = draft.grid.period or HOUR
+    if period % HOUR == 0 and all(moment < HOUR for moment in moments):
+        if moments and period > HOUR:
+            draft.grid.check_moment(HOUR, key, "The interval at which hub minutes repeat")
+        moments = [hour + moment for hour in range(0, period, HOUR) for moment in moments]
+    window = draft.value("hub_window", table) or 0
+    return Hub(
+        minutes=tuple(sorted({moment % period for moment in moments})),
+        window=window if longest_transfer is None else min(window, longest_transfer // 2),
+        passengers=draft.value("hub_passengers", table),
+        priority=table["priority"],
+        place=draft.document.place(key),
+    )

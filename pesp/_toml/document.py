@@ -1,0 +1,78 @@
+"""A TOML document, and the problems found in it so far."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+from pesp._errors import InputError, Place, Problem
+from pesp._toml.locator import KeyPath, locate
+from pesp._toml.syntax import parse_toml
+from pesp._toml.words import listing, show
+
+MAX_PROBLEMS = 1000
+
+
+class Document:
+    def __init__(
+        self, data: Mapping[str, Any], file: str, lines: Mapping[KeyPath, int] | None = None
+    ) -> None:
+        self.data = data
+        self.file = file
+        self._lines = lines or {}
+        self._problems: dict[Problem, list[int]] = {}
+        self._shared: dict[str, Problem] = {}
+
+    @classmethod
+    def parse(cls, text: str, file: str) -> Self:
+        text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        data = parse_toml(text, file)
+        return cls(data, file, locate(text))
+
+    def place(self, key: KeyPath) -> Place:
+        """Where the key stands, or else the nearest table around it."""
+        known = key
+        while known and known not in self._lines:
+            known = known[:-1]
+        return Place(self.file, self._lines.get(known, 1 if self._lines else None), key)
+
+    def name(self, key: KeyPath) -> str:
+        """The key as a message calls it, such as ``entry 2 of `run` in [[lines]] "S1"``."""
+        owner = ""
+        if len(key) > 1 and isinstance(key[1], int):
+            entry = self.data[str(key[0])][key[1]]
+            label = entry.get("id") if isinstance(entry, Mapping) else None
+            owner = f"[[{key[0]}]] {f'no. {key[1] + 1}' if label is None else show(label)}"
+            key = key[2:]
+        words = ".".join(show(part).strip('"') for part in key if isinstance(part, str))
+        index = next((part for part in key if isinstance(part, int)), None)
+        if not words:
+            return owner or "the file"
+        ordinal = "" if index is None else f"entry {index + 1} of "
+        return f"{ordinal}`{words}`{owner and ' in '}{owner}"
+
+    def report(self, key: KeyPath, message: str, fix: str, *, shared: bool = False) -> None:
+        """Note a problem. A `shared` one is told once, with the other lines that have it."""
+        problem = Problem(self.place(key), message[0].upper() + message[1:], fix)
+        first = self._shared.setdefault(message, problem) if shared else problem
+        others = self._problems.setdefault(first, [])
+        if problem.place.line and problem.place.line != first.place.line:
+            others.append(problem.place.line)
+        if len(self._problems) == MAX_PROBLEMS:
+            last = f"Reading stopped after {MAX_PROBLEMS} problems."
+            raise InputError([*self._sorted(), Problem(Place(self.file), last, "Fix these first.")])
+
+    def raise_problems(self) -> None:
+        if self._problems:
+            raise InputError(self._sorted())
+
+    def _sorted(self) -> list[Problem]:
+        problems = [_also_on(problem, lines) for problem, lines in self._problems.items()]
+        return sorted(problems, key=lambda problem: problem.place.line or 0)
+
+
+def _also_on(problem: Problem, lines: list[int]) -> Problem:
+    if not lines:
+        return problem
+    others = listing(map(str, sorted(lines)), "and")
+    plural = "s" * (len(set(lines)) > 1)
+    return replace(problem, message=f"{problem.message} Also on line{plural} {others} of the file.")

@@ -1,0 +1,161 @@
+"""The kinds of value that a key may take.
+
+A value that cannot be read is reported and becomes None, so that checks which depend on it can
+keep quiet.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pesp._toml.document import Document
+from pesp._toml.locator import KeyPath
+from pesp._toml.words import listing, show, tidy
+
+
+class Invalid(Exception):
+    """Its arguments are what is wrong, as said after the key's name, and the fix."""
+
+
+class Kind(ABC):
+    @property
+    @abstractmethod
+    def expected(self) -> str:
+        """What to write, such as "true or false"."""
+
+    @abstractmethod
+    def fits(self, value: object) -> bool:
+        """Whether the value has the right TOML type."""
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> Any:
+        return value
+
+    def read(self, value: object, key: KeyPath, document: Document) -> Any:
+        try:
+            if not self.fits(value):
+                raise self.refuse(value)
+            return self.convert(value, key, document)
+        except Invalid as invalid:
+            complaint, fix = invalid.args
+            document.report(key, f"{document.name(key)} {complaint}.", fix)
+            return None
+
+    def refuse(self, value: object) -> Invalid:
+        return Invalid(f"cannot be {show(value)}", f"Write {self.expected}.")
+
+
+def is_number(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return isinstance(value, int) and not isinstance(value, bool)
+
+
+class Flag(Kind):
+    expected = "true or false"
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, bool)
+
+
+class Off(Kind):
+    expected = "false"
+
+    def fits(self, value: object) -> bool:
+        return value is False
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    """Trimmed and normalised. A whole number is read as its digits."""
+
+    blank: bool = False
+    longest: int = 200
+    expected = "text in quotes"
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, str) or (type(value) is int and abs(value) < 10**18)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> str:
+        text = tidy(str(value))
+        if not text and not self.blank:
+            raise Invalid("is empty", "Write a name between the quotes.")
+        if len(text) > self.longest:
+            raise Invalid(f"is longer than {self.longest} characters", "Shorten it.")
+        return text
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    least: int
+    most: int
+    whole: bool = False
+
+    @property
+    def expected(self) -> str:
+        if self.whole and self.most == self.least + 1:
+            return f"{self.least} or {self.most}"
+        return f"a {'whole ' * self.whole}number from {self.least:,} to {self.most:,}"
+
+    def fits(self, value: object) -> bool:
+        return is_number(value)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> float:
+        if not self.least <= value <= self.most or (self.whole and value != int(value)):
+            raise self.refuse(value)
+        return int(value) if self.whole else float(value)
+
+
+@dataclass(frozen=True)
+class ListOf(Kind):
+    entry: Kind
+    example: str
+    longest: int = 100_000
+
+    @property
+    def expected(self) -> str:
+        return f"a list such as {self.example}"
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, list | tuple)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> list[Any]:
+        if len(value) > self.longest:
+            raise Invalid(f"has {len(value):,} entries", f"Give at most {self.longest:,}.")
+        return [self.entry.read(entry, (*key, i), document) for i, entry in enumerate(value)]
+
+
+@dataclass(frozen=True)
+class ByName(Kind):
+    """A table whose keys are the user's own names. They are kept as written."""
+
+    entry: Kind
+    example: str
+
+    @property
+    def expected(self) -> str:
+        return f"a table such as {self.example}"
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, Mapping)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> dict[str, Any]:
+        return {str(n): self.entry.read(v, (*key, str(n)), document) for n, v in value.items()}
+
+
+class Either(Kind):
+    """The first of several kinds that fits."""
+
+    def __init__(self, *kinds: Kind) -> None:
+        self.kinds = kinds
+
+    @property
+    def expected(self) -> str:
+        return listing(kind.expected for kind in self.kinds)
+
+    def fits(self, value: object) -> bool:
+        return any(kind.fits(value) for kind in self.kinds)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> Any:
+        return next(kind for kind in self.kinds if kind.fits(value)).convert(value, key, document)
