@@ -1,0 +1,106 @@
+"""LinTim data sets: the period, the periodic events and the periodic activities."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from pesp._files import FilePath, file_error
+from pesp._formats.activities import check_period, instance_of
+from pesp._formats.semicolons import Records, field
+from pesp._formats.side_rules import with_side_rules
+from pesp._network.instance import Instance
+
+CONFIG = "basis/Config.cnf"
+EVENTS = "timetabling/Events-periodic.giv"
+ACTIVITIES = "timetabling/Activities-periodic.giv"
+SIDE_RULES = "timetabling/Rules-periodic.giv"
+
+_COLUMNS = ("id", "type", "from", "to", "lower", "upper", "passengers")
+_MOST_INCLUDES = 100
+
+
+class Setting(NamedTuple):
+    value: str
+    file: str
+    line: int
+
+
+class Config:
+    """The settings of a Config.cnf and of all that it includes. Later values win."""
+
+    def __init__(self, path: Path) -> None:
+        self.settings: dict[str, Setting] = {}
+        self.files: list[Path] = []
+        self.missing: list[Setting] = []
+        """Includes that are not there, as when a data set was copied out of LinTim."""
+        self._read(path, ())
+
+    def period(self) -> int:
+        """The period, which no missing include may have had the last word on."""
+        if setting := self.settings.get("period_length"):
+            return check_period(*setting)
+        fix = "add a line such as 'period_length; 60' at the end"
+        for name, file, line in self.missing[-1:]:
+            message = f"the included file {name!r}, which may set the period, is missing"
+            raise file_error(file, message, f"restore it, or {fix}", line)
+        raise file_error(self.files[0], "period_length is not set", fix)
+
+    def _read(self, path: Path, including: tuple[str, ...]) -> None:
+        self.files.append(path)
+        for line, cells in Records(path).rows:
+            key = field(cells[0]).lower()
+            setting = Setting(field(";".join(cells[1:])), str(path), line)
+            if key not in ("include", "include_if_exists"):
+                self.settings[key] = setting
+            elif os.path.isfile(target := path.parent / setting.value.replace("\\", "/")):
+                self._include(target, setting, (*including, os.path.realpath(path)))
+            elif key == "include":
+                self.missing.append(setting)
+                self.settings.pop("period_length", None)
+
+    def _include(self, target: Path, setting: Setting, including: tuple[str, ...]) -> None:
+        if os.path.realpath(target) in including:
+            message = f"{setting.value!r} ends up including itself"
+        elif len(self.files) > _MOST_INCLUDES:
+            message = f"more than {_MOST_INCLUDES} files are included"
+        else:
+            return self._read(target, including)
+        raise file_error(setting.file, message, "remove this include", setting.line)
+
+
+def read_lintim(folder: FilePath) -> Instance:
+    events_file, activities_file = _need(folder, EVENTS), _need(folder, ACTIVITIES)
+    period = Config(_need(folder, CONFIG)).period()
+    events = Records(events_file)
+    events.expect(("id", "type"))
+    event_ids = events.ids(0, "event")
+    events.problems.raise_any()
+    if not len(event_ids):
+        raise file_error(events_file, "the file holds no events", "build the network again")
+    activities = Records(activities_file)
+    activities.expect(_COLUMNS)
+    instance = instance_of(activities, _COLUMNS, event_ids, period)
+    rules = _find(folder, SIDE_RULES)
+    return with_side_rules(instance, rules) if rules else instance
+
+
+def lintim_files(folder: FilePath) -> list[Path]:
+    """The files that `read_lintim` reads."""
+    found = (_find(folder, name) for name in (EVENTS, ACTIVITIES, SIDE_RULES))
+    config = _find(folder, CONFIG)
+    return [*filter(None, found), *(Config(config).files if config else ())]
+
+
+def _find(folder: FilePath, name: str) -> Path | None:
+    """A file in LinTim's layout, in a flat folder, or seen from the timetabling folder."""
+    places = [Path(folder, name), Path(folder, Path(name).name)]
+    if Path(os.path.abspath(folder)).name == "timetabling":
+        places.append(Path(folder, "..", name))
+    return next((path for path in places if os.path.exists(path)), None)
+
+
+def _need(folder: FilePath, name: str) -> Path:
+    if path := _find(folder, name):
+        return path
+    fix = f"name a LinTim data set with {CONFIG}, {EVENTS} and {ACTIVITIES}, or a PESPlib file"
+    raise file_error(folder, f"the folder has no {name}", fix)

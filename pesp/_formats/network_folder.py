@@ -1,0 +1,126 @@
+"""A plan's event-activity network, written in LinTim's layout."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from pesp._files import FilePath, check_output, write_atomically
+from pesp._formats import lintim
+from pesp._formats.semicolons import records_text, text_field
+from pesp._formats.side_rules import side_rules_text
+from pesp._network.network import Network
+from pesp._network.unfold import Unfolded, unfold
+from pesp._plan.model import Plan
+
+_TYPES = {"run": "drive", "dwell": "wait", "turnaround": "turnaround", "connection": "change"}
+_TRACK_KINDS = ("headway", "overtaking", "single track", "block", "tracks")
+
+
+def write_network(network: Network, folder: FilePath, inputs: Iterable[FilePath] = ()) -> list[str]:
+    """Write the network as a textbook PESP, and return notes on what other programs will miss."""
+    inputs = tuple(inputs)
+    unfolded = _unfold(network)
+    texts = {Path(folder, name): text for name, text in _files(network, unfolded).items()}
+    for path in texts:
+        check_output(path, inputs)
+    for path, text in texts.items():
+        write_atomically(path, text, inputs)
+    return list(_notes(network, os.path.join(folder, lintim.SIDE_RULES)))
+
+
+def _unfold(network: Network) -> Unfolded:
+    plan, instance = network.plan, network.instance
+    seconds = instance.period * plan.step
+    copies = [seconds // plan.lines[e.call.line].every if e else 1 for e in network.events]
+    repeated = {
+        activity
+        for activity, rule in enumerate(network.activity_rules)
+        if rule.kind in ("run", "dwell")
+        and copies[instance.tail[activity]] == copies[instance.head[activity]]
+    }
+    return unfold(instance, copies, repeated)
+
+
+def _files(network: Network, unfolded: Unfolded) -> dict[str, str]:
+    plan = network.plan
+    lines = ((number, text_field(line)) for number, line in enumerate(plan.lines, 1))
+    return {
+        lintim.CONFIG: _config(plan, unfolded.instance.period),
+        "basis/Stop.giv": records_text(
+            "stop-id; short-name; long-name; x-coordinate; y-coordinate", _stops(plan)
+        ),
+        "basis/Line-Names.giv": records_text("line-id; name", lines),
+        lintim.EVENTS: records_text(
+            "event-id; type; stop-id; line-id; passengers; line-direction; line-freq-repetition",
+            _events(network, unfolded),
+        ),
+        lintim.ACTIVITIES: records_text(
+            "activity-id; type; from-event; to-event; lower-bound; upper-bound; passengers",
+            _activities(network, unfolded),
+        ),
+        lintim.SIDE_RULES: side_rules_text(unfolded.instance),
+    }
+
+
+def _config(plan: Plan, period: int) -> str:
+    return (
+        f"setting-name; setting-value\nptn_name; {text_field(plan.name)}\n"
+        f"period_length; {period}\ntime_units_per_minute; {_decimal(60 / plan.step)}\n"
+    )
+
+
+def _stops(plan: Plan) -> Iterator[Sequence[object]]:
+    for number, station in enumerate(plan.stations.values(), 1):
+        names = text_field(station.id), text_field(station.name)
+        yield number, *names, station.lon or 0, station.lat or 0
+
+
+def _events(network: Network, unfolded: Unfolded) -> Iterator[Sequence[object]]:
+    plan = network.plan
+    stops = {station: number for number, station in enumerate(plan.stations, 1)}
+    lines = {line: number for number, line in enumerate(plan.lines, 1)}
+    for number, (original, repetition) in enumerate(unfolded.events, 1):
+        event = None if original is None else network.events[original]
+        if event is None:
+            yield number, '"departure"', 0, 0, 0, ">", repetition + 1
+        else:
+            call = event.call
+            stop = stops[plan.course(call).calls[call.position].station]
+            train = lines[call.line], 0, "><"[call.direction], repetition + 1
+            yield number, text_field(event.side), stop, *train
+
+
+def _activities(network: Network, unfolded: Unfolded) -> Iterator[Sequence[object]]:
+    instance = unfolded.instance
+    for at, source in enumerate(unfolded.sources):
+        kind = "" if source is None else network.activity_rules[source].kind
+        name = "headway" if kind in _TRACK_KINDS else "sync"
+        if at not in unfolded.fences:
+            name = _TYPES.get(kind, name)
+        ends = instance.event_ids[instance.tail[at]], instance.event_ids[instance.head[at]]
+        figures = instance.lower[at], instance.upper[at], _decimal(instance.weight[at])
+        yield instance.activity_ids[at], text_field(name), *ends, *figures
+
+
+def _decimal(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _notes(network: Network, rules_file: str) -> Iterator[str]:
+    rules = (*network.mirror_rules, *network.row_rules, *network.track_limit_rules)
+    if rules:
+        kinds = ", ".join(dict.fromkeys(rule.kind for rule in rules))
+        yield (
+            f"Some rules ({kinds}) cannot be activities, and are in {rules_file}. "
+            "pesp solve keeps them; other programs will not."
+        )
+    if (origin := network.instance.origin) is not None:
+        yield (
+            f"Event {origin + 1} stands for minute 0. Other programs will not hold it there: "
+            "subtract its time from all times in their timetables."
+        )
+    if 60 % network.plan.step:
+        yield (
+            f"A step of {network.plan.step} s does not divide a minute, so time_units_per_minute "
+            "is a fraction, which other programs may refuse."
+        )
