@@ -137,7 +137,8 @@ def _report_no_call(
     name = f"Line {show(line.id)}"
     if not calls:
         message = f"{name} does not run through {show(at)}."
-        fix = f"Choose another line, or a station of its route: {listing(map(show, line.courses[0].route))}"
+        route = listing(map(show, line.courses[0].route))
+        fix = f"Choose another line, or a station of its route ({route})."
     elif stop and not calls[0].stop:
         message = f"{name} does not stop at {show(at)}, so nobody can change there."
         fix = f"Add {show(at)} to the line's `stops`, or choose another station."
@@ -147,4 +148,4 @@ def _report_no_call(
         message = f"{name}{way} has {what} at {show(at)}, which is an end of its route."
         swap = "swap `from` and `to`" if stop else "keep to the time that it has there"
         fix = f"Check the direction (`towards` names its last station), or {swap}."
-    draft.document.report(key, message, fix if fix.endswith(".") else f"{fix}.")
+    draft.document.report(key, message, fix)

@@ -55,9 +55,8 @@ def span(window: Window) -> str:
 
 
 def interval(line: Table, root: Table) -> int | None:
-    if "every" in line:
-        return line["every"]  # type: ignore[no-any-return]
-    return root["period"] if "period" in root else HOUR  # type: ignore[no-any-return]
+    every: int | None = line.get("every", root.get("period", HOUR))
+    return every
 
 
 def read_grid(root: Table) -> Grid:
@@ -111,6 +110,8 @@ def _common_period(root: Table) -> int | None:
 
 def _step(root: Table, lines: list[Table], period: int | None) -> int | None:
     """The step, if it divides the period and all intervals."""
+    if "step" not in root and root["defaults"] and "step" in root["defaults"].raw:
+        return None  # Misplaced, which is already noted.
     step: int | None = root["step"]
     spans = [(line["every"], line.at("every"), "interval") for line in lines if line["every"]]
     if period:

@@ -137,9 +137,9 @@ FIXED = Schema(
 )
 
 PLAN = Schema(
-    "the top of the file (above the first heading)",
+    "the lines at the top of the file (above the first heading)",
     (
-        Key("format", Number(1, 1_000_000, whole=True), "the version of this file format", FORMAT),
+        Key("format", Number(1, FORMAT, whole=True), "the version of this file format", FORMAT),
         Key("name", _NAME, "the name of the plan"),
         Key("period", Duration(positive=True), "the time after which the timetable repeats"),
         Key("step", Number(1, 3600, whole=True), "seconds per time step", 60),

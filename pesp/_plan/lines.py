@@ -54,8 +54,7 @@ def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Li
 def _among(id: str | None, key: KeyPath, allowed: Collection[str], role: str, draft: Draft) -> bool:
     """Whether the station is one of those allowed, which are none if they are in doubt."""
     if id and allowed and id not in allowed:
-        fix = f"Remove it, or use {listing(map(show, allowed))}"
-        fix += "." * (not fix.endswith("..."))
+        fix = f"Remove it, or use {listing(map(show, allowed))}."
         draft.complain(key, f"names {show(id)}, which is not {role}", fix)
         return False
     return id is not None

@@ -22,7 +22,7 @@ from pesp._toml.words import show, tidy
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Read a plan from a TOML file. Raises `InputError` with everything that is wrong in it."""
-    return parse_plan(read_text(Path(path)), os.fspath(path))
+    return parse_plan(read_text(path), os.fspath(path))
 
 
 def parse_plan(text: str, file: str = "plan.toml") -> Plan:

@@ -13,7 +13,7 @@ def read_station(table: Table, draft: Draft) -> Station:
         id=table["id"],
         name=table["name"] or table["id"],
         tracks=tracks,
-        overtaking=table["overtaking"] if "overtaking" in table else tracks is None or tracks > 2,
+        overtaking=table.get("overtaking", tracks is None or tracks > 2),
         clearance=draft.value("clearance", table),
         transfer=transfer,
         hub=_hub(table, longest, draft),

@@ -5,6 +5,7 @@ keep quiet.
 """
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from typing import Any
 from pesp._toml.document import Document
 from pesp._toml.locator import KeyPath
 from pesp._toml.words import listing, show, tidy
+
+_BARE = re.compile(r"true|false|-?[\d.]+")
 
 
 class Invalid(Exception):
@@ -43,7 +46,9 @@ class Kind(ABC):
             return None
 
     def refuse(self, value: object) -> Invalid:
-        return Invalid(f"cannot be {show(value)}", f"Write {self.expected}.")
+        quoted = isinstance(value, str) and not self.fits(value) and _BARE.fullmatch(value)
+        hint = ", without quotes" if quoted else ""
+        return Invalid(f"cannot be {show(value)}", f"Write {self.expected}{hint}.")
 
 
 def is_number(value: object) -> bool:
@@ -94,8 +99,8 @@ class Number(Kind):
 
     @property
     def expected(self) -> str:
-        if self.whole and self.most == self.least + 1:
-            return f"{self.least} or {self.most}"
+        if self.whole and self.most <= self.least + 1:
+            return listing(map(str, (self.least, self.most)))
         return f"a {'whole ' * self.whole}number from {self.least:,} to {self.most:,}"
 
     def fits(self, value: object) -> bool:

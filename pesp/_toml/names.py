@@ -38,7 +38,7 @@ class Names:
         meant = self._meant[given]
         if meant is None:
             known = f", or use {listing(map(show, self._names))}" if self._names else ""
-            return f"Add that {self._noun}{known}{'' if known.endswith('...') else '.'}"
+            return f"Add that {self._noun}{known}."
         if self._names[meant] == meant:
             return f"Did you mean {show(meant)}?"
         return f"Did you mean {show(meant)}, the id of {show(self._names[meant])}?"

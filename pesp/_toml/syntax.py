@@ -11,6 +11,7 @@ _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 
 # What the faulty line looks like, and the advice for it. The first match counts.
 _BY_LINE = (
+    (r"^\s*```", "Remove the lines of backticks that were pasted with the text."),
     ("[\u2018-\u201f\xab\xbb]", 'Replace the curly quotes with straight ones: "...".'),
     (
         "[\xa0\u2000-\u200f\u202f\u2060\u3000\ufeff]",

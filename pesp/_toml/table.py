@@ -75,6 +75,9 @@ class Table:
     def __getitem__(self, name: str) -> Any:
         return self._values.get(name, self.schema.defaults.get(name))
 
+    def get(self, name: str, absent: object) -> Any:
+        return self._values.get(name, absent)
+
     @property
     def place(self) -> Place:
         return self.document.place(self.key)

@@ -35,7 +35,7 @@ def listing(words: Iterable[str], last: str = "or") -> str:
     """``a, b or c``, cut short if there are many."""
     unique = list(dict.fromkeys(words))
     if len(unique) > _MOST_LISTED:
-        return ", ".join([*unique[:_MOST_LISTED], "..."])
+        unique[_MOST_LISTED:] = ["others"]
     return f"{', '.join(unique[:-1])} {last} {unique[-1]}" if len(unique) > 1 else "".join(unique)
 
 
