@@ -22,9 +22,11 @@ _ALPHABETS = {
 }
 _VOWELS = "aeiouyáéíóúýäöüě"
 _MISSPELT = {
-    "cp1252": rf"õ(?!e)|[èê][{_VOWELS}]|ø[aeiíá]|[ìù]\w|ñ(?![{_VOWELS}])|ã(?![eos]|\b)|œ(?![uil])"
-    r"|ê(?![tmnlvpqs]|ch)|[^aeiouy]æ\b|(?<![oarfm])û|\bè[^vz]|(?<=[aeou])è[kn]",
-    "cp1250": rf"ń[{_VOWELS}]|(?<![{_VOWELS}])[čřć](?![{_VOWELS}])|őe|ăo|oű|ę(?:tr|te\b|n|m)|\bę",
+    "cp1252": rf"õ(?!e)|[èê][{_VOWELS}]|ø[aeiíá]|[ìù]\w|ñ(?![{_VOWELS}])|ã(?![eos]|\b)|œ(?![ui])"
+    r"|ê(?![tmnlvpqs]|ch)|[^aeiouy]æ\b|(?<![oarfm])û|\bè[^vz]|(?<=[aeou])è[kn]"
+    r"|zê|ê\w*[kw]|[kw]\w*ê|[ae]ò\b",
+    "cp1250": rf"ń[{_VOWELS}]|(?<![{_VOWELS}])[čřć](?![{_VOWELS}])|őe|ăo|oű|ę(?:tr|te\b|n|m)|\bę"
+    r"|ič[gvrmdz]|(?<![bdfmnptv])ě",
 }
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _PUNCTUATION = re.compile("[\xa0\xab\xb0\xb7\xbb\xd7\u2010-\u203a\u20ac]")
@@ -38,6 +40,7 @@ def decode(data: bytes, file: str, known: Iterable[str] = ()) -> str:
     except UnicodeDecodeError as error:
         if encoding is None:
             _refuse_binary(data.decode("latin-1"), file)
+            _refuse_mixture(data, error.start, file)
             return _decode_code_page(data, file, known)
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         message = f"the file starts as {encoding.upper()} text, but is damaged or mixed here"
@@ -64,6 +67,14 @@ def _refuse_binary(text: str, file: str) -> None:
     if "\0" in text:
         message = "this is not a text file: it holds zero bytes"
         raise InputError(Problem(Place(file), message, f"check the name, or {_SAVE_AS_UTF8}"))
+
+
+def _refuse_mixture(data: bytes, bad: int, file: str) -> None:
+    """Small accented letters in UTF-8 are byte pairs that no name in a code page has."""
+    if re.search(rb"\xc3[\x9f-\xbc]|\xc5[\x81\x82\x91\xb1]", data):
+        message = "the file mixes UTF-8 with another encoding, which starts here"
+        place = Place(file, data.count(b"\n", 0, bad) + 1)
+        raise InputError(Problem(place, message, f"retype the accents, and {_SAVE_AS_UTF8}"))
 
 
 def _decode_code_page(data: bytes, file: str, known: Iterable[str]) -> str:

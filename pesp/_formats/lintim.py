@@ -1,8 +1,11 @@
 """LinTim data sets: the period, the periodic events and the periodic activities."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from pesp._files import FilePath, file_error
 from pesp._formats.activities import check_period, instance_of
@@ -80,6 +83,8 @@ def read_lintim(folder: FilePath) -> Instance:
     activities = Records(activities_file)
     activities.expect(_COLUMNS)
     instance = instance_of(activities, _COLUMNS, event_ids, period)
+    on_board = [field(row.cells[1]).lower() in ("drive", "wait") for row in activities.rows]
+    instance = replace(instance, on_board=np.array(on_board, dtype=np.bool_))
     rules = _find(folder, SIDE_RULES)
     return with_side_rules(instance, rules) if rules else instance
 

@@ -64,7 +64,7 @@ class Records:
         values = self.integers(column, name)
         self.problems.raise_any()
         order = np.argsort(ids)
-        found = order[np.searchsorted(ids[order], values).clip(max=len(ids) - 1)]
+        found: Ints = order[np.searchsorted(ids[order], values).clip(max=len(ids) - 1)]
         self.refuse(ids[found] != values, column, f"{name} {{}} does not exist", fix)
         return found
 

@@ -96,11 +96,12 @@ def _most_columns(lines: Sequence[str], separator: str, required: Sequence[str])
 
 
 def _split(text: str, separator: str, file: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
+    lines = io.StringIO(text + "\n\n")  # Only a quotation left open takes in both of these.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    line, end = 1, text.count("\n") + 2
     try:
         for cells in reader:
-            if reader.line_num > line and _runs_on(cells, separator):
+            if reader.line_num > line and (reader.line_num == end or _runs_on(cells, separator)):
                 raise csv.Error
             yield Row(line, cells)
             line = reader.line_num + 1
