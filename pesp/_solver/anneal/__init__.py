@@ -1,0 +1,1 @@
+"""Block annealing: the landscape that it moves on, and the population that it moves."""

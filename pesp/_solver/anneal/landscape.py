@@ -1,0 +1,89 @@
+"""A problem in the form that the annealing kernels move on."""
+
+import numpy as np
+
+from pesp._network.instance import Floats, Ints
+from pesp._solver.anneal.blocks import choose_blocks
+from pesp._solver.anneal.chains import find_chains
+from pesp._solver.anneal.packing import Packer, pack_factors
+from pesp._solver.anneal.pieces import cut_pieces, lay_out
+from pesp._solver.anneal.records import LANES, NOISE, Arrays, Scratch, Table
+from pesp._solver.reduction import Mask, Problem
+
+_PRICES = 1 << 22
+"""The most numbers that the factors of one block may take."""
+
+
+class Landscape:
+    """`changing` marks terms whose weights will be set anew during the search."""
+
+    def __init__(self, problem: Problem, changing: Mask | None = None) -> None:
+        self.problem = problem
+        period = problem.period
+        changing = np.zeros(len(problem.i), dtype=np.bool_) if changing is None else changing
+        live = (problem.live() | changing) & (problem.j != 0)
+        narrow = live & problem.differences() & (problem.modulus == period)
+        narrow &= (2 * problem.span < period) & ~problem.referred_to() & ~changing
+        self.chains = find_chains(problem, live, narrow)
+        self.pieces = pieces = cut_pieces(problem, self.chains, (problem.weight != 0) | changing)
+        factors, parts = pack_factors(problem, len(pieces))
+        self.scales = np.append(pieces.scale, np.ones(len(factors))).astype(np.float32)
+
+        inside = {variable for chain in self.chains for variable in chain.variables[1:-1]}
+        self.variables = [v for v in range(1, problem.variables) if v not in inside]
+        blocks, self.lines = choose_blocks(pieces, self.variables, self._stiffness())
+        tables, sides = lay_out(pieces)
+        packer = Packer(pieces, sides, factors, parts, problem.variables)
+        links, nodes, packed, watches = packer.pack(blocks)
+        width = -(-period // LANES) * LANES
+        noise = np.random.default_rng(0).gumbel(size=NOISE + width).astype(np.float32)
+        self.arrays = Arrays(
+            period, width, pieces.hard, tables, links, sides[: len(pieces)].copy(), nodes, packed,
+            watches, factors, parts, noise,
+        )  # fmt: skip
+
+    def complete(self, values: Table) -> Ints:
+        """The values with the best ones for the variables inside chains."""
+        filled = values.tolist()
+        for chain in self.chains:
+            chain.fill(filled, self.problem.period)
+        return np.array(filled, dtype=np.int64)
+
+    def spreads(self) -> Floats:
+        """For each piece of cost, its standard deviation if its variables were drawn at random."""
+        pieces = self.pieces
+        deviation = np.array([shape.std() for shape in pieces.shapes])
+        return (np.abs(self.scales[: len(pieces)]) * deviation[pieces.shape]).astype(np.float64)
+
+    def _stiffness(self) -> Floats:
+        """How firmly each piece holds its variables together. A narrow window holds most."""
+        pieces, stiffness = self.pieces, self.spreads()
+        usual = stiffness[: pieces.hard].mean() if pieces.hard else 1.0
+        forbidden = (pieces.modulus - 1 - pieces.span) / (pieces.span + 1)
+        stiffness[pieces.hard :] = 4 * usual * forbidden[pieces.hard :]
+        return stiffness
+
+
+def new_scratch(x: Arrays) -> Scratch:
+    sizes = x.blocks["node_end"] - x.blocks["node"]
+    tree = int(sizes[x.blocks["rigid"] == 0].max(initial=1))
+    prices = min(_PRICES, tree * (int(x.nodes["span"].max(initial=0)) + 1) * x.width)
+    return Scratch(
+        costs=_aligned((tree + 2) * (2 * x.width + LANES) + LANES),
+        edges=_aligned(tree * x.width),
+        prices=_aligned(prices if len(x.factors) else 0),
+        priced=np.zeros(tree, dtype=np.int64),
+        saved=np.zeros(int(sizes.max(initial=1)), dtype=np.int32),
+        load=np.zeros(2 * x.period + 1, dtype=np.int32),
+        factor_costs=np.zeros(len(x.factors)),
+        trial_costs=np.zeros(len(x.factors)),
+        alert=np.zeros(len(x.watches), dtype=np.int8),
+        random=np.zeros(16, dtype=np.uint64),
+    )
+
+
+def _aligned(size: int) -> Table:
+    """Zeros that start at a cache line."""
+    memory = np.zeros(size + 16, dtype=np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + size]

@@ -1,0 +1,87 @@
+"""The plain arrays that the kernels read. A pair `x`, `x_end` is a slice of the array named."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+LANES = 64
+"""Rows of costs are handled in vectors of this many times, and padded to a whole number."""
+
+NOISE = 1 << 12
+"""How many places a slice of the noise can start at."""
+
+Table = NDArray[Any]
+
+
+def _record(*names: str) -> np.dtype[np.void]:
+    return np.dtype([(name, np.int32) for name in names], align=True)
+
+
+LINK = _record("own", "other", "sign", "base", "piece")
+"""A piece of cost, seen from one of its variables.
+
+It costs ``scales[piece] * tables[base + sign * values[other] + values[own]]``, so the costs of all
+the times of `own` are one contiguous slice.
+"""
+
+NODE = _record("variable", "parent", "low", "span", "outer", "outer_end", "edge", "edge_end")
+"""A variable in a block. It lies `low` to `low + span` after its parent, a node of that block.
+
+`outer` links lead out of the block. `edge` links price the distance to the parent.
+"""
+
+BLOCK = _record(
+    "node", "node_end", "loose", "loose_end", "inside_end", "watch", "watch_end", "rigid"
+)
+"""Variables that move together: as a tree, or all by the same amount if `rigid`.
+
+`loose` links lie inside the block and a proposal does not see them. The other links inside it
+follow them, up to `inside_end`.
+"""
+
+WATCH = _record("factor", "node", "edge")
+"""A factor that a block touches, and the node at which a proposal can price it: by that node's
+time alone, or if `edge`, together with its parent's."""
+
+FACTOR = _record("part", "part_end", "limit", "cycle", "piece")
+"""A row, or with a `cycle` a station's tracks over that many steps."""
+
+PART = _record(
+    "i", "a", "j", "b", "c", "modulus", "factor", "variable", "sign", "offset", "least", "every"
+)
+"""A term of a row with its `factor`, or the term of a hold with the rest of that hold."""
+
+
+class Arrays(NamedTuple):
+    period: int
+    width: int
+    """The period, padded."""
+    hard: int
+    """Pieces from this one on are constraints, and their scales are penalties."""
+    tables: Table
+    links: Table
+    pieces: Table
+    """One link for each piece that has a table."""
+    nodes: Table
+    blocks: Table
+    watches: Table
+    factors: Table
+    parts: Table
+    noise: Table
+    """Gumbel draws: taking the least of costs minus these samples the Boltzmann distribution."""
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory."""
+
+    costs: Table
+    edges: Table
+    prices: Table
+    priced: Table
+    saved: Table
+    load: Table
+    factor_costs: Table
+    trial_costs: Table
+    alert: Table
+    random: Table

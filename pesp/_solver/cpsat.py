@@ -1,0 +1,70 @@
+"""Running CP-SAT on the whole problem, as one of the methods of a search."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import wait
+
+from ortools.sat.python import cp_model
+
+from pesp._solver.model import Model
+from pesp._solver.reduction import Problem
+from pesp._solver.search import Search
+
+
+class Exact:
+    """The model, built once and run as often as the search likes, each time from its best values."""
+
+    def __init__(self, search: Search, problem: Problem, optimise: bool = True) -> None:
+        self._search = search
+        self._optimise = optimise
+        self._model = Model(problem, optimise, search.check_time)
+
+    def run(self, until: float, enough: Callable[[], bool] = lambda: False) -> None:
+        search, model = self._search, self._model
+        if search.best is not None:
+            model.hint(search.best)
+        if search.over(until):
+            return
+        solver = cp_model.CpSolver()
+        _tune(solver, search, self._optimise)
+        solver.parameters.max_time_in_seconds = max(0.0, min(until, search.limit) - search.now())
+        if self._optimise:
+            solver.best_bound_callback = lambda bound: search.prove(model.bound(bound))
+        task = search.pool.submit(solver.solve, model.model, _Listener(search, model))
+        try:
+            while wait([task], 0.02).not_done and not (search.over(until) or enough()):
+                search.report()
+        finally:
+            while not task.done():  # A stop that comes before the start is lost, so repeat it.
+                solver.stop_search()
+                wait([task], 0.01)
+        status = task.result()
+        if status == cp_model.MODEL_INVALID:
+            raise OverflowError(model.model.validate())
+        if status == cp_model.INFEASIBLE:
+            search.prove(math.inf)
+        elif self._optimise and status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            search.prove(model.bound(solver.best_objective_bound))
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, search: Search, model: Model) -> None:
+        super().__init__()
+        self._search, self._model = search, model
+
+    def on_solution_callback(self) -> None:
+        values = self._model.values(list(self.response_proto.solution))
+        self._search.offer(self._model.problem, values)
+
+
+def _tune(solver: cp_model.CpSolver, search: Search, optimise: bool) -> None:
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False
+    parameters.random_seed = search.seed % 2**31
+    parameters.absolute_gap_limit = 0
+    parameters.num_workers = search.workers
+    if 1 < search.workers < 8:
+        # Left to itself, CP-SAT would give so few workers one complete search between them.
+        chosen = ("core", "max_lp") if optimise else ("no_lp", "quick_restart_no_lp")
+        parameters.subsolvers.extend(chosen)
+        parameters.num_full_subsolvers = 2

@@ -1,0 +1,27 @@
+"""How the kernels are compiled: cached on disk, without the GIL, and without allocating."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from pesp._solver.kernel_cache import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls."""
+    folder = cache_folder()
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def inner(function: F) -> F:
+    """A function that kernels call."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,151 @@
+"""The annealing itself: propose a move of each block in turn, and test what it could not see."""
+
+from typing import Any
+
+import numpy as np
+
+from pesp._solver.anneal.records import Arrays, Scratch, Table
+from pesp._solver.kernels.factors import factor_breach
+from pesp._solver.kernels.jit import inner, kernel
+from pesp._solver.kernels.proposals import FAR, draw, price_shifts, propose_tree, random_bits
+
+_ALERT = 8
+"""For how many of a block's moves a factor is priced after a proposal ran into it."""
+_TRIES = 3
+
+
+@inner
+def _link_value(x: Arrays, link: Any, values: Table) -> float:
+    return x.tables[link.base + link.sign * values[link.other] + values[link.own]]
+
+
+@inner
+def _links_cost(x: Arrays, scales: Table, values: Table, first: int, last: int) -> float:
+    total = 0.0
+    for k in range(first, last):
+        total += np.float64(scales[x.links[k].piece]) * _link_value(x, x.links[k], values)
+    return total
+
+
+@inner
+def _seen_cost(x: Arrays, scales: Table, values: Table, block: Any) -> float:
+    """The cost of the links that a proposal takes into account."""
+    first, last = x.nodes[block.node].outer, x.nodes[block.node_end - 1].outer_end
+    outer = _links_cost(x, scales, values, first, last)
+    return outer + _links_cost(x, scales, values, block.loose_end, block.inside_end)
+
+
+@inner
+def _exchange(x: Arrays, s: Scratch, values: Table, block: Any) -> None:
+    """Swap a block's values with the saved ones."""
+    for k in range(block.node_end - block.node):
+        variable = x.nodes[block.node + k].variable
+        values[variable], s.saved[k] = s.saved[k], values[variable]
+
+
+@inner
+def _factors_change(
+    x: Arrays, s: Scratch, scales: Table, values: Table, block: Any
+) -> tuple[float, bool]:
+    """By how much a move raises the cost of the factors, and whether one came as a surprise."""
+    change, surprised = 0.0, False
+    for w in range(block.watch, block.watch_end):
+        f = x.watches[w].factor
+        factor = x.factors[f]
+        cost = scales[factor.piece] * factor_breach(factor, x.parts, values, s.load, x.period)
+        s.trial_costs[f] = cost
+        change += cost - s.factor_costs[f]
+        if cost > 0 and s.factor_costs[f] == 0:
+            surprised |= s.alert[w] == 0
+            s.alert[w] = _ALERT
+    return change, surprised
+
+
+@inner
+def _move(
+    x: Arrays, s: Scratch, scales: Table, values: Table, block: Any, heat: float, walk: float
+) -> None:
+    count = block.node_end - block.node
+    for k in range(count):
+        s.saved[k] = values[x.nodes[block.node + k].variable]
+    loose = _links_cost(x, scales, values, block.loose, block.loose_end)
+    for w in range(block.watch, block.watch_end):
+        s.alert[w] = max(0, s.alert[w] - 1)
+    if block.rigid:
+        price_shifts(x, s, scales, values, block)
+    for _ in range(_TRIES):
+        if block.rigid:
+            shift = draw(x, s, 0, heat)
+            if shift == 0:
+                return
+            s.costs[shift] = FAR
+            for k in range(count):
+                time = s.saved[k] + shift
+                values[x.nodes[block.node + k].variable] = time - x.period * (time >= x.period)
+        else:
+            propose_tree(x, s, scales, values, block, heat, heat * walk)
+        if block.loose == block.loose_end and block.watch == block.watch_end:
+            return
+        moved = False
+        for k in range(count):
+            moved |= s.saved[k] != values[x.nodes[block.node + k].variable]
+        if not moved:
+            return
+        change, surprised = _factors_change(x, s, scales, values, block)
+        change += _links_cost(x, scales, values, block.loose, block.loose_end) - loose
+        allowed = -heat * np.log((random_bits(s.random) + 1.0) / 2.0**31)
+        if change > allowed:
+            change += _seen_cost(x, scales, values, block)
+            _exchange(x, s, values, block)
+            change -= _seen_cost(x, scales, values, block)
+            _exchange(x, s, values, block)
+        if change <= allowed:
+            for w in range(block.watch, block.watch_end):
+                s.factor_costs[x.watches[w].factor] = s.trial_costs[x.watches[w].factor]
+            return
+        for k in range(count):
+            values[x.nodes[block.node + k].variable] = s.saved[k]
+        if not (surprised or block.rigid):
+            return
+
+
+@kernel
+def sweep(
+    x: Arrays, s: Scratch, scales: Table, values: Table, order: Table, heats: Table, walk: float,
+    seed: int,
+) -> None:  # fmt: skip
+    """Move each block of `order` once at each of the temperatures.
+
+    Below a block's root, times are drawn at `walk` times the temperature.
+    """
+    s.random[0] = seed
+    for f in range(len(x.factors)):
+        factor = x.factors[f]
+        breach = factor_breach(factor, x.parts, values, s.load, x.period)
+        s.factor_costs[f] = scales[factor.piece] * breach
+    for w in range(len(s.alert)):
+        s.alert[w] = 0
+    for heat in heats:
+        for b in order:
+            _move(x, s, scales, values, x.blocks[b], heat, walk)
+
+
+@kernel
+def measure(
+    x: Arrays, s: Scratch, scales: Table, values: Table, broken: Table
+) -> tuple[float, float]:
+    """The cost and the penalties of some values. Adds 1 to `broken` for each piece they break."""
+    cost = penalty = 0.0
+    for link in x.pieces:
+        value = np.float64(_link_value(x, link, values))
+        if link.piece < x.hard:
+            cost += scales[link.piece] * value
+        elif value > 0:
+            penalty += scales[link.piece] * value
+            broken[link.piece] += 1
+    for factor in x.factors:
+        breach = factor_breach(factor, x.parts, values, s.load, x.period)
+        if breach > 0:
+            penalty += scales[factor.piece] * breach
+            broken[factor.piece] += 1
+    return cost, penalty

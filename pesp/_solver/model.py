@@ -1,0 +1,164 @@
+"""The CP-SAT modulo model of a problem, in the cycle form."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from pesp._network.instance import Floats, Ints
+from pesp._solver.cycle_form import spanning_forest, unwrapped
+from pesp._solver.reduction import Hold, Problem
+
+_LARGEST_OBJECTIVE = 2.0**52
+
+
+class Model:
+    """A variable for each time and each slack, and an offset for each term outside the forest."""
+
+    def __init__(
+        self, problem: Problem, optimise: bool = True, pulse: Callable[[], None] = lambda: None
+    ) -> None:
+        """`pulse` is called now and then while the model is built, and may raise to end that."""
+        self._pulse = pulse
+        self.problem = problem
+        self.model = cp_model.CpModel()
+        self.used = problem.live() if optimise else problem.hard() | problem.referred_to()
+        self.scale, self.weights, self.rounding = whole_weights(problem)
+        self._forest = spanning_forest(problem, self.used)
+        self._range = [(0, 0)] * problem.variables
+        self._offsets: dict[int, Any] = {}
+        self._phases: dict[Hold, tuple[Any, Any, Any]] = {}
+        self.times: list[Any] = [self.model.new_constant(0)] * problem.variables
+        self.slacks: dict[int, Any] = {}
+        self._add_times()
+        self._add_terms()
+        self._add_rows()
+        self._add_capacities()
+        if optimise:
+            terms = list(self.slacks)
+            self.objective = cp_model.LinearExpr.weighted_sum(
+                list(self.slacks.values()), self.weights[terms].tolist()
+            )
+            self.model.minimize(self.objective)
+
+    def values(self, solution: list[int]) -> Ints:
+        found = np.array([solution[time.index] for time in self.times], dtype=np.int64)
+        return found % self.problem.period
+
+    def bound(self, scaled: float) -> float:
+        """What a bound on the model's objective proves about the problem's."""
+        return scaled / self.scale + self.problem.constant - self.rounding
+
+    def hint(self, values: Ints) -> None:
+        problem, add = self.problem, self.model.add_hint
+        self.model.clear_hints()
+        values = unwrapped(problem, self._forest, values)
+        slack = problem.slack(values)
+        raw = problem.a * values[problem.i] + problem.b * values[problem.j] + problem.c
+        for time, value in zip(self.times[1:], values[1:].tolist(), strict=True):
+            add(time, value)
+        for term, variable in self.slacks.items():
+            add(variable, int(min(slack[term], problem.span[term])))
+        for term, variable in self._offsets.items():
+            add(variable, int((slack[term] - raw[term]) // problem.modulus[term]))
+        for hold, (start, turns, end) in self._phases.items():
+            whole, rest = divmod(hold.sign * int(values[hold.variable]) + hold.offset, hold.every)
+            add(start, rest)
+            add(turns, whole)
+            add(end, rest + hold.least + int(slack[hold.term]))
+
+    def _add_times(self) -> None:
+        problem, forest = self.problem, self._forest
+        for variable, parent, term in forest.branches:
+            if term < 0:
+                held = forest.pinned.get(variable) == variable
+                low, high = 0, 0 if held else forest.repeat[variable] - 1
+            else:
+                sign = int(problem.b[term] if problem.j[term] == variable else problem.a[term])
+                c, span = int(problem.c[term]), int(problem.span[term])
+                least, most = sorted((-sign * c, sign * (span - c)))
+                low, high = self._range[parent][0] + least, self._range[parent][1] + most
+            self._range[variable] = low, high
+            self.times[variable] = self.model.new_int_var(low, high, "")
+
+    def _add_terms(self) -> None:
+        problem, model = self.problem, self.model
+        in_forest = {branch.term for branch in self._forest.branches}
+        terms = np.flatnonzero(self.used)
+        columns = problem.i, problem.a, problem.j, problem.b, problem.c, problem.modulus
+        rows = np.stack([terms, *(x[terms] for x in columns), problem.span[terms]]).T.tolist()
+        for term, i, a, j, b, c, modulus, span in rows:
+            if len(self.slacks) % 1000 == 999:
+                self._pulse()
+            slack = self.slacks[term] = model.new_int_var(0, span, "")
+            variables, factors = [self.times[i], self.times[j], slack], [a, b, -1]
+            if term not in in_forest:
+                low = c + min(a * x for x in self._range[i]) + min(b * x for x in self._range[j])
+                high = c + max(a * x for x in self._range[i]) + max(b * x for x in self._range[j])
+                least = -(high // modulus)
+                offset = model.new_int_var(least, max(least, (span - low) // modulus), "")
+                self._offsets[term] = offset
+                variables.append(offset)
+                factors.append(modulus)
+            model.add_linear_constraint(
+                cp_model.LinearExpr.weighted_sum(variables, factors), -c, -c
+            )
+
+    def _add_rows(self) -> None:
+        for terms, factors, limit in self.problem.rows:
+            slacks = [self.slacks[term] for term in terms]
+            self.model.add(cp_model.LinearExpr.weighted_sum(slacks, factors) <= limit)
+
+    def _add_capacities(self) -> None:
+        """A cumulative constraint over every copy of a hold that reaches into one cycle."""
+        for tracks, holds in self.problem.capacities:
+            cycle = lcm(*(hold.every for hold in holds))
+            intervals = []
+            for hold in holds:
+                start, _, end = self._phase(hold)
+                size = self.slacks[hold.term] + hold.least
+                longest = hold.least + int(self.problem.span[hold.term])
+                earliest = -((hold.every + longest - 2) // hold.every) * hold.every
+                intervals += [
+                    self.model.new_interval_var(start + shift, size, end + shift, "")
+                    for shift in range(earliest, cycle, hold.every)
+                ]
+            self.model.add_cumulative(intervals, [1] * len(intervals), tracks)
+
+    def _phase(self, hold: Hold) -> tuple[Any, Any, Any]:
+        """When a hold starts within its interval, the whole intervals before, and its end."""
+        if hold not in self._phases:
+            model, every = self.model, hold.every
+            low, high = sorted(hold.sign * x + hold.offset for x in self._range[hold.variable])
+            start = model.new_int_var(0, every - 1, "")
+            turns = model.new_int_var(low // every, high // every, "")
+            end = model.new_int_var(0, every + hold.least + int(self.problem.span[hold.term]), "")
+            model.add(start + every * turns == hold.sign * self.times[hold.variable] + hold.offset)
+            model.add(end == start + hold.least + self.slacks[hold.term])
+            self._phases[hold] = start, turns, end
+        return self._phases[hold]
+
+
+def whole_weights(problem: Problem) -> tuple[float, Ints, float]:
+    """A factor, the weights times it as integers, and the most that their rounding can cost."""
+    most = float((np.abs(problem.weight) * np.maximum(problem.span, 1)).sum())
+    largest = _LARGEST_OBJECTIVE / max(most, 1.0)
+    if (exact := _common_denominator(problem.weight, largest)) is not None:
+        return exact, np.rint(problem.weight * exact).astype(np.int64), 0.0
+    scale = min(largest, 1e9)
+    weights = np.rint(problem.weight * scale)
+    error = float((np.abs(weights / scale - problem.weight) * problem.span).sum())
+    return scale, weights.astype(np.int64), error
+
+
+def _common_denominator(weights: Floats, largest: float) -> int | None:
+    common = 1
+    for weight in np.unique(weights[weights != np.rint(weights)]).tolist():
+        ratio = Fraction(weight).limit_denominator(10**6)
+        common = lcm(common, ratio.denominator)
+        if common > largest or abs(ratio - weight) > 1e-13 * abs(weight):
+            return None
+    return common if common <= largest else None
