@@ -1,0 +1,106 @@
+"""Spacing, symmetry, turnarounds, fixed times and connections, for courses with all their trains."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pesp._clock import clock, minutes
+from pesp._plan.model import Connection, Course, FixedTime, Line, Plan, Turn, Window
+from pesp._timetable.figures import Wait, waits
+from pesp._timetable.model import Train
+from pesp._timetable.pattern import Pattern
+from pesp._timetable.service_rules import beyond, course_name
+from pesp._timetable.times import arrival, departure, event_times, miss, outside
+from pesp._timetable.violation import Violation, duration, violation
+
+
+def _event(course: Course, event: int) -> tuple[str, str]:
+    """The verb and the station for an index into `event_times`."""
+    return ("reaches" if event % 2 else "leaves"), course.calls[(event + 1) // 2].station
+
+
+def spacing_violations(plan: Plan, course: Course, trains: tuple[Train, ...]) -> list[Violation]:
+    """Each train that is out of step with most of the others, where it first is."""
+    if len(trains) < 2:
+        return []
+    line = plan.lines[course.line]
+    rows = [[time - n * line.every for time in event_times(t)] for n, t in enumerate(trains)]
+    if rows.count(rows[0]) == len(rows):
+        return []
+    model = rows.index(list(Counter(map(tuple, rows)).most_common(1)[0][0]))
+    found = []
+    for train, row in zip(trains, rows, strict=True):
+        if row != rows[model]:
+            event = next(i for i, time in enumerate(row) if time != rows[model][i])
+            off = row[event] - rows[model][event]
+            (verb, at), time = _event(course, event), event_times(train)[event] % plan.period
+            names = (train.name, trains[model].name)
+            message = (
+                f"{names[0]} {verb} {at} at {clock(time)}, {duration(abs(off))} too "
+                f"{'late' if off > 0 else 'early'} for an even interval of "
+                f"{duration(line.every)} with {names[1]}."
+            )
+            found.append(violation("spacing", (at,), time, abs(off), names, message, line.place))
+    return found
+
+
+def symmetry_violations(plan: Plan, pattern: Pattern, line: Line, axis: int) -> list[Violation]:
+    """The point at which an evenly spaced line is furthest from symmetric."""
+    out, back = pattern.trains[line.id, 0][0], pattern.trains[line.id, 1][0]
+    points = list(zip(event_times(out), reversed(event_times(back)), strict=True))
+    target = Window(2 * axis, 2 * axis)
+    misses = [miss(one + other, target, line.every) for one, other in points]
+    off = max(misses)
+    if not off:
+        return []
+    event = misses.index(off)
+    verb, at = _event(line.courses[0], event)
+    time, mirrored = (time % plan.period for time in points[event])
+    message = (
+        f"{out.name} {verb} {at} at {clock(time)} and {back.name} "
+        f"{'leaves' if event % 2 else 'arrives'} at {clock(mirrored)}, "
+        f"{duration(off)} off the symmetry about minute {minutes(axis)}."
+    )
+    names = (out.name, back.name)
+    return [violation("symmetry", (at,), time, off, names, message, line.symmetry_place)]
+
+
+def turnaround_violations(plan: Plan, rule: Turn, turns: list[Wait]) -> Iterator[Violation]:
+    for turn, excess, text in _too_long(plan, turns, rule.time):
+        message = f"The vehicle of {text}"
+        yield violation("turnaround", *_facts(plan, turn, excess), message, rule.place)
+
+
+def connection_violations(plan: Plan, pattern: Pattern, rule: Connection) -> Iterator[Violation]:
+    for pair, excess, text in _too_long(plan, waits(plan, pattern, rule), rule.time):
+        message = f"A passenger from {text}"
+        yield violation("connection", *_facts(plan, pair, excess), message, rule.place)
+
+
+def _facts(plan: Plan, pair: Wait, excess: int) -> tuple[tuple[str], int, int, tuple[str, str]]:
+    return (pair.station,), pair.arrival % plan.period, excess, (pair.feeder.name, pair.onward.name)
+
+
+def _too_long(plan: Plan, pairs: Iterable[Wait], window: Window) -> Iterator[tuple[Wait, int, str]]:
+    for pair in pairs:
+        if excess := outside(pair.wait, window):
+            text = (
+                f"{pair.feeder.name} reaches {pair.station} at {clock(pair.arrival % plan.period)} "
+                f"and waits {duration(pair.wait)} for {pair.onward.name}, the first departure "
+                f"at least {duration(window.low)} later, which is {beyond(excess, window)}."
+            )
+            yield pair, excess, text
+
+
+def fixed_violations(plan: Plan, pattern: Pattern, rule: FixedTime) -> Iterator[Violation]:
+    time_of = arrival if rule.side == "arrival" else departure
+    times = [(time_of(t, rule.call.position), t.name) for t in pattern.trains[rule.call[:2]]]
+    off, time, name = min((miss(t, rule.time, plan.period), t % plan.period, n) for t, n in times)
+    if off:
+        course = plan.course(rule.call)
+        at = course.calls[rule.call.position].station
+        window = " to ".join(clock(end) for end in dict.fromkeys(rule.time) if end is not None)
+        message = (
+            f"The {rule.side} of line {course_name(course)} at {at} is fixed at {window}, "
+            f"but the nearest is {name} at {clock(time)}, {duration(off)} off."
+        )
+        yield violation("fixed", (at,), time, off, (name,), message, rule.place)

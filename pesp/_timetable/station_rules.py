@@ -1,0 +1,146 @@
+"""How many trains a station holds, and each of its named tracks, periodically or in a day."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from pesp._clock import clock
+from pesp._plan.model import Plan, Station
+from pesp._timetable.figures import Wait
+from pesp._timetable.model import Train
+from pesp._timetable.violation import Violation, duration, violation
+from pesp._toml.words import listing
+
+_Hold = tuple[int, int, tuple[str, ...]]
+"""Arrival, departure, and the train's name, or both names of a vehicle that turns."""
+
+
+@dataclass(slots=True)
+class _Crowd:
+    """A stretch of time in which there are too many trains."""
+
+    start: int
+    end: int
+    most: int
+    holds: set[int]
+
+
+class Occupation:
+    """Collects who holds a track when. Without a `period`, the trains run once."""
+
+    def __init__(self, plan: Plan, period: int | None) -> None:
+        self._stations = plan.stations
+        self._period = period
+        self._limited = {id for id, station in plan.stations.items() if station.tracks is not None}
+        self._holds: dict[tuple[str, str | None], list[_Hold]] = defaultdict(list)
+
+    def add_train(self, train: Train, first: int = 0, last: int | None = None) -> None:
+        """Add the visits in the slice from `first` to `last`."""
+        names = (train.name,)
+        for visit in train.visits[first:last]:
+            if visit.track is not None or visit.station in self._limited:
+                start = visit.departure if visit.arrival is None else visit.arrival
+                assert start is not None
+                end = start if visit.departure is None else visit.departure
+                self.add(visit.station, visit.track, (start, end, names))
+
+    def add_turn(self, turn: Wait) -> None:
+        """A vehicle that leaves from another track than it came to is there only as it leaves."""
+        came, leaves = turn.feeder.visits[-1].track, turn.onward.visits[0].track
+        names = (turn.feeder.name, turn.onward.name)
+        self.add(turn.station, came or leaves, (turn.arrival, turn.arrival + turn.wait, names))
+        if came and leaves and came != leaves:
+            self._holds[turn.station, leaves].append((turn.departure, turn.departure, names[1:]))
+
+    def add(self, station: str, track: str | None, hold: _Hold) -> None:
+        if station in self._limited:
+            self._holds[station, None].append(hold)
+        if track is not None:
+            self._holds[station, track].append(hold)
+
+    def violations(self) -> list[Violation]:
+        """A named track is left out where the whole station is overfull with the same trains."""
+        found: list[Violation] = []
+        overfull: dict[str, list[set[str]]] = defaultdict(list)
+        for at, track in sorted(self._holds, key=lambda key: key[1] is not None):
+            for breach in self._breaches(self._stations[at], track, self._holds[at, track]):
+                if track is None:
+                    overfull[at].append(set(breach.trains))
+                elif any(trains.issuperset(breach.trains) for trains in overfull[at]):
+                    continue
+                found.append(breach)
+        return found
+
+    def _breaches(
+        self, station: Station, track: str | None, holds: list[_Hold]
+    ) -> Iterator[Violation]:
+        room = (station.tracks or 0) if track is None else 1
+        after = max(station.clearance, 1)
+        holds = [(start, end + after, names) for start, end, names in holds]
+        if self._period is None:
+            holds = _without_self_overlap(holds)
+        for crowd in _crowds(holds, room, self._period):
+            names = tuple(
+                name for i in sorted(crowd.holds, key=holds.__getitem__) for name in holds[i][2]
+            )
+            length = crowd.end - crowd.start
+            if not station.clearance and length != self._period:
+                length -= 1
+            where = f"{station.id} has {room} track{'s' * (room != 1)} but"
+            if track is not None:
+                where = f"Track {track} at {station.id}"
+            message = (
+                f"{where} holds {crowd.most} trains at {clock(crowd.start)}, "
+                f"for {duration(length) if length else 'a moment'}"
+                f"{' with the clearance' if station.clearance else ''}: {listing(names, 'and')}."
+            )
+            yield violation(
+                "tracks", (station.id,), crowd.start, length or None, names, message, station.place
+            )
+
+
+def _without_self_overlap(holds: list[_Hold]) -> list[_Hold]:
+    """A train that comes back need not wait for its own clearance."""
+    returns: dict[tuple[str, ...], int] = {}
+    kept = []
+    for start, end, names in sorted(holds, reverse=True):
+        kept.append((start, min(end, returns.get(names, end)), names))
+        returns[names] = start
+    return kept
+
+
+def _crowds(holds: list[_Hold], room: int, period: int | None) -> Iterable[_Crowd]:
+    """Sweep over holds that include their start and not their end."""
+    present: dict[int, int] = {}
+    changes = []
+    for index, (start, end, _) in enumerate(holds):
+        if period:
+            laps, end = divmod(start % period + end - start, period)
+            start %= period
+            if laps:
+                present[index] = laps
+        changes += ((start, 1, index), (end, -1, index))
+    changes.sort()
+    count = sum(present.values())
+    crowd = carried = _Crowd(0, period or 0, count, set(present)) if count > room else None
+    crowds = [crowd] if crowd else []
+    for position, (time, change, index) in enumerate(changes, 1):
+        count += change
+        if copies := present.pop(index, 0) + change:
+            present[index] = copies
+        if position < len(changes) and changes[position][0] == time:
+            continue
+        if count > room:
+            if crowd is None:
+                crowd = _Crowd(time, period or 0, count, set())
+                crowds.append(crowd)
+            crowd.most = max(crowd.most, count)
+            crowd.holds.update(present)
+        elif crowd:
+            crowd.end, crowd = time, None
+    if crowd and carried and crowd is not carried:
+        crowd.end += carried.end
+        crowd.most = max(crowd.most, carried.most)
+        crowd.holds |= carried.holds
+        return crowds[1:]
+    return crowds
