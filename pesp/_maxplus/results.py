@@ -13,7 +13,6 @@ Kind = Literal[
     "connection",
     "hub",
     "headway",
-    "overtaking",
     "single track",
     "block",
     "tracks",
@@ -29,7 +28,7 @@ class CircuitStep:
     station: str
     event: Side
     time: float
-    """As the timetable has it, so it may lie beyond the first period."""
+    """For the train that starts in the first period, so it may lie beyond that."""
     kind: Kind
     minimum: float
     """The least time to the next step; the last step leads back to the first."""

@@ -1,0 +1,84 @@
+"""Arcs along trains and vehicles, and for the changes that are held."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
+
+from pesp._maxplus.results import Kind
+from pesp._maxplus.trips import Activity, Trip, Trips
+from pesp._plan.hubs import hub_calls
+from pesp._plan.model import CallKey, Plan
+from pesp._timetable.figures import course_turns, waits
+from pesp._timetable.pattern import Pattern
+
+
+class _Guest(NamedTuple):
+    """An event at a hub's meeting, and how far it lies from the minute."""
+
+    event: int
+    away: int
+    line: str
+
+
+def journeys(trips: Iterable[Trip]) -> Iterator[Activity]:
+    """Runs and dwells."""
+    for trip in trips:
+        for position, leg in enumerate(trip.course.legs):
+            if position:
+                least = trip.course.calls[position].dwell.low
+                yield _to_next_event(trip, trip.arrival(position), least, "dwell")
+            yield _to_next_event(trip, trip.departure(position), leg.fastest, "run")
+
+
+def _to_next_event(trip: Trip, event: int, minimum: int, kind: Kind) -> Activity:
+    return Activity(event, event + 1, minimum, trip.time(event + 1) - trip.time(event), kind)
+
+
+def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity]:
+    for course in plan.courses():
+        if course.turn is not None:
+            for turn in course_turns(plan, pattern, course):
+                tail, head = trips.of(turn.feeder).events[-1], trips.of(turn.onward).events[0]
+                yield Activity(tail, head, course.turn.time.low, turn.wait, "turnaround")
+
+
+def connections(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity]:
+    """Required connections are held; wishes are not."""
+    for connection in plan.connections:
+        if connection.required:
+            for change in waits(plan, pattern, connection):
+                tail = trips.of(change.feeder).arrival(connection.feeder.position)
+                head = trips.of(change.onward).departure(connection.onward.position)
+                yield Activity(tail, head, connection.time.low, change.wait, "connection")
+
+
+def hub_changes(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity]:
+    """At a meeting, each departure waits for the arrivals of all other lines."""
+    for at, calls in hub_calls(plan).items():
+        station = plan.stations[at]
+        assert station.hub is not None
+        stops = [(call, trips.of(train)) for call in calls for train in pattern.trains[call[:2]]]
+        for minute in station.hub.minutes:
+            for feeder, onward in product(*_meet(stops, minute, station.hub.window, plan.period)):
+                if feeder.line != onward.line:
+                    wait = feeder.away + onward.away
+                    yield Activity(feeder.event, onward.event, station.transfer, wait, "hub")
+
+
+def _meet(
+    stops: Iterable[tuple[CallKey, Trip]], minute: int, window: int, period: int
+) -> tuple[list[_Guest], list[_Guest]]:
+    """The arrivals and departures of the trains that keep a meeting's window on both sides."""
+    arrivals, departures = [], []
+    for call, trip in stops:
+        first, last = trip.stay(call.position)
+        arrives, leaves = call.position > 0, call.position < len(trip.course.legs)
+        before = (minute - trip.time(first)) % period if arrives else 0
+        after = (trip.time(last) - minute) % period if leaves else 0
+        spans = before + after <= trip.time(last) - trip.time(first) or first == last
+        if spans and max(before, after) <= window:
+            if arrives:
+                arrivals.append(_Guest(first, before, call.line))
+            if leaves:
+                departures.append(_Guest(last, after, call.line))
+    return arrivals, departures
