@@ -6,6 +6,7 @@ either side already fix the order of its arrivals and of its departures.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from pesp._maxplus.trips import Activity, Trip
@@ -52,12 +53,13 @@ def _passages(plan: Plan, trips: Iterable[Trip]) -> dict[tuple[str, str], list[_
     found = defaultdict(list)
     for trip in trips:
         headway, route = plan.lines[trip.course.line].headway, trip.course.route
-        for position in range(len(route) - 1):
-            enters = trip.leaves(position) % plan.period
-            leaves = enters + trip.arrives(position + 1) - trip.leaves(position)
-            events = trip.departure(position), trip.arrival(position + 1)
-            way = route[position], route[position + 1]
-            found[way].append(_Passage(enters, leaves, *events, *way, headway))
+        legs = zip(
+            pairwise(route), trip.events[::2], trip.times[::2], trip.times[1::2], strict=True
+        )
+        for way, event, start, end in legs:
+            enters = start % plan.period
+            leaves = enters + end - start
+            found[way].append(_Passage(enters, leaves, event, event + 1, *way, headway))
     return found
 
 
@@ -71,7 +73,8 @@ def _consecutive(passages: list[_Passage], period: int) -> Iterator[tuple[_Passa
 def _following(section: Section, ahead: _Passage, behind: _Passage) -> Iterator[Activity]:
     def headway(station: str) -> int:
         usual = section.headway[station]
-        return max(usual if own is None else own for own in (ahead.headway, behind.headway))
+        one, other = ahead.headway, behind.headway
+        return max(usual if one is None else one, usual if other is None else other)
 
     at_entry, at_exit = behind.enters - ahead.enters, behind.leaves - ahead.leaves
     yield Activity(ahead.departure, behind.departure, headway(ahead.origin), at_entry, "headway")
@@ -101,10 +104,11 @@ def _stays(
             first, last = trip.stay(position)
             if first in formed:
                 continue
-            length = trip.time(last) - trip.time(first)
+            start = trip.time(first)
+            length = trip.time(last) - start
             if turn := turn_after.get(first):
                 last, length = turn.head, turn.planned
-            begins = trip.time(first) % plan.period
+            begins = start % plan.period
             found[call.station].append(_Stay(begins, begins + length, first, last))
     return found
 

@@ -1,10 +1,9 @@
 """Arcs along trains and vehicles, and for the changes that are held."""
 
 from collections.abc import Iterable, Iterator
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from pesp._maxplus.results import Kind
 from pesp._maxplus.trips import Activity, Trip, Trips
 from pesp._plan.hubs import hub_calls
 from pesp._plan.model import CallKey, Plan
@@ -23,15 +22,13 @@ class _Guest(NamedTuple):
 def journeys(trips: Iterable[Trip]) -> Iterator[Activity]:
     """Runs and dwells."""
     for trip in trips:
-        for position, leg in enumerate(trip.course.legs):
-            if position:
-                least = trip.course.calls[position].dwell.low
-                yield _to_next_event(trip, trip.arrival(position), least, "dwell")
-            yield _to_next_event(trip, trip.departure(position), leg.fastest, "run")
-
-
-def _to_next_event(trip: Trip, event: int, minimum: int, kind: Kind) -> Activity:
-    return Activity(event, event + 1, minimum, trip.time(event + 1) - trip.time(event), kind)
+        legs, calls = trip.course.legs, trip.course.calls
+        for index, (start, end) in enumerate(pairwise(trip.times)):
+            event, leg = trip.first + index, index // 2
+            if index % 2:
+                yield Activity(event, event + 1, calls[leg + 1].dwell.low, end - start, "dwell")
+            else:
+                yield Activity(event, event + 1, legs[leg].fastest, end - start, "run")
 
 
 def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity]:

@@ -42,17 +42,13 @@ class Trip:
 
     def stay(self, position: int) -> tuple[int, int]:
         """The first and the last event at a call: the same one at either end of the route."""
-        events = self.events
-        return max(self.arrival(position), events[0]), min(self.departure(position), events[-1])
+        arrival, departure = self.arrival(position), self.departure(position)
+        if not position:
+            return departure, departure
+        return arrival, (departure if position < len(self.course.legs) else arrival)
 
     def time(self, event: int) -> int:
         return self.times[event - self.first]
-
-    def arrives(self, position: int) -> int:
-        return self.time(self.arrival(position))
-
-    def leaves(self, position: int) -> int:
-        return self.time(self.departure(position))
 
     def locate(self, event: int) -> tuple[str, Side]:
         """The station of an event, and which of the two it is there."""
