@@ -1,4 +1,4 @@
-"""Sharing out trains among courses over one route, when nothing but their times tells them apart."""
+"""Sharing out trains among the courses over one route, when only their times tell them apart."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Spacing, symmetry, turnarounds, fixed times and connections, for courses with all their trains."""
+"""Spacing, symmetry, turnarounds, fixed times and connections of courses with all their trains."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator

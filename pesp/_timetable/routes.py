@@ -32,16 +32,22 @@ def _sound(train: Train, hops: set[tuple[str, str]]) -> bool:
         return False
     here = train.visits[0]
     for there in train.visits[1:]:
-        if (here.station, there.station) not in hops or not _in_order(here, there):
+        joined = (here.station, there.station) in hops
+        if not joined or _leaves_early(here) or not _in_order(here, there):
             return False
         here = there
-    return here.departure is None or here.departure >= (here.arrival or 0)
+    return not _leaves_early(here)
+
+
+def _leaves_early(visit: Visit) -> bool:
+    arrival, departure = visit.arrival, visit.departure
+    return arrival is not None and departure is not None and departure < arrival
 
 
 def _in_order(here: Visit, there: Visit) -> bool:
-    if here.departure is None or there.arrival is None or there.arrival < here.departure:
-        return False
-    return here.arrival is None or here.arrival <= here.departure
+    return (
+        here.departure is not None and there.arrival is not None and here.departure <= there.arrival
+    )
 
 
 def _faults(
@@ -64,7 +70,7 @@ def _faults(
         elif (before.station, visit.station) not in hops:
             fix = "Add a row for every station passed on the way, or add the section to the plan."
             yield visit, f"No section of the plan joins {show(before.station)} and {at}.", fix
-        early = visit.departure is not None and visit.departure < (visit.arrival or 0)
+        early = _leaves_early(visit)
         if early or (before and not _in_order(before, visit)):
             fix = "Give an arrival and a departure in every row, each no earlier than the last."
             yield visit, f"{name} has a time that is missing or goes back at {at}.", fix

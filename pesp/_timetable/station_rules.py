@@ -112,7 +112,7 @@ def _without_self_overlap(holds: list[_Hold]) -> list[_Hold]:
 def _crowds(holds: list[_Hold], room: int, period: int | None) -> Iterable[_Crowd]:
     """Sweep over holds that include their start and not their end."""
     present: dict[int, int] = {}
-    changes = []
+    changes: list[tuple[int, int, int]] = []
     for index, (start, end, _) in enumerate(holds):
         if period:
             laps, end = divmod(start % period + end - start, period)
