@@ -12,7 +12,7 @@ from pesp._solver.search import Search
 
 
 class Exact:
-    """The model, built once and run as often as the search likes, each time from its best values."""
+    """The model, built once and run any number of times, each from the best values so far."""
 
     def __init__(self, search: Search, problem: Problem, optimise: bool = True) -> None:
         self._search = search

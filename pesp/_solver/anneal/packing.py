@@ -16,7 +16,8 @@ def pack_factors(problem: Problem, first_piece: int) -> tuple[Table, Table]:
     """The rows and the track limits, and their parts."""
     columns = problem.i, problem.a, problem.j, problem.b, problem.c, problem.modulus
     terms = np.stack(columns).T.tolist() if problem.rows or problem.capacities else []
-    factors, parts = [], []
+    factors: list[tuple[int, ...]] = []
+    parts: list[tuple[int, ...]] = []
 
     def close(count: int, limit: int, cycle: int) -> None:
         factors.append((len(parts) - count, len(parts), limit, cycle, first_piece + len(factors)))

@@ -61,7 +61,7 @@ class Annealer:
         outcome = Outcome(
             np.concatenate([d.cost for d in done]),
             np.concatenate([d.penalty for d in done]),
-            sum(d.broken for d in done),
+            np.sum([d.broken for d in done], axis=0),
         )
         self.scales *= (1 + 0.3 * outcome.broken / len(replicas)).astype(np.float32)
         np.minimum(self.scales, 1e4 * self.hot, out=self.scales, where=outcome.broken > 0)
@@ -85,7 +85,7 @@ class Annealer:
         heat = self.hot
         while not search.over(end):
             share = (search.now() - began) / (end - began)
-            before, heat = heat, self.hot * 50**-share
+            before, heat = heat, self.hot * 0.5 * 200**-share
             sweeps = int(np.clip(min((end - began) / 100, 0.2) / self.pace / len(replicas), 1, 100))
             outcome = self.advance(replicas, np.full(sweeps, heat))
             energy = outcome.cost + outcome.penalty

@@ -24,4 +24,4 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """A function that kernels call."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))

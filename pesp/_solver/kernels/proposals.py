@@ -18,7 +18,7 @@ _SHORT_SPAN = 24
 def random_bits(state: Table) -> int:
     """31 bits from a linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(33))
+    return int(np.int64(state[0] >> np.uint64(33)))
 
 
 @inner
