@@ -1,1 +1,88 @@
-"""Design, verify and analyse clock-face railway timetables."""
+"""Design, verify and analyse clock-face railway timetables.
+
+Each name is imported when it is first used, so importing the package takes no time.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pesp._designer.design import design
+    from pesp._designer.result import Design
+    from pesp._errors import InputError, PespError, Problem, VerificationError
+    from pesp._formats.instances import read_instance
+    from pesp._formats.timetable_csv import read_timetable, write_timetable
+    from pesp._maxplus.results import CircuitStep, Stability
+    from pesp._maxplus.stability import stability
+    from pesp._network.instance import Instance
+    from pesp._plan.model import Plan
+    from pesp._plan.reader import read_plan
+    from pesp._solver.result import Progress, Solution
+    from pesp._solver.solve import solve
+    from pesp._timetable.broken import BrokenTimetableError
+    from pesp._timetable.check import check
+    from pesp._timetable.model import Timetable, Train, Visit
+    from pesp._timetable.violation import Violation
+
+    __version__: str
+
+__all__ = [
+    "BrokenTimetableError",
+    "CircuitStep",
+    "Design",
+    "InputError",
+    "Instance",
+    "PespError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Solution",
+    "Stability",
+    "Timetable",
+    "Train",
+    "VerificationError",
+    "Violation",
+    "Visit",
+    "check",
+    "design",
+    "read_instance",
+    "read_plan",
+    "read_timetable",
+    "solve",
+    "stability",
+    "write_timetable",
+]
+
+_MODULES = {
+    "_designer.design": ("design",),
+    "_designer.result": ("Design",),
+    "_errors": ("InputError", "PespError", "Problem", "VerificationError"),
+    "_formats.instances": ("read_instance",),
+    "_formats.timetable_csv": ("read_timetable", "write_timetable"),
+    "_maxplus.results": ("CircuitStep", "Stability"),
+    "_maxplus.stability": ("stability",),
+    "_network.instance": ("Instance",),
+    "_plan.model": ("Plan",),
+    "_plan.reader": ("read_plan",),
+    "_solver.result": ("Progress", "Solution"),
+    "_solver.solve": ("solve",),
+    "_timetable.broken": ("BrokenTimetableError",),
+    "_timetable.check": ("check",),
+    "_timetable.model": ("Timetable", "Train", "Visit"),
+    "_timetable.violation": ("Violation",),
+}
+
+if not TYPE_CHECKING:  # Or a type checker would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        for module, names in _MODULES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

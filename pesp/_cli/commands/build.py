@@ -1,0 +1,33 @@
+"""pesp build"""
+
+import click
+
+import pesp
+from pesp._cli import options, output
+from pesp._cli.exits import Exit
+from pesp._cli.interrupts import uninterrupted
+
+
+@click.command(short_help="Write a plan's event-activity network.")
+@options.plan
+@options.output("DIR", "The folder to write.", required=True)
+@options.json
+def build(plan_file: str, target: str, as_json: bool) -> Exit:
+    """Write the event-activity network of PLAN as a LinTim folder, which `pesp solve` reads."""
+    from pesp._designer.design import require_lines
+    from pesp._formats.network_folder import write_network
+    from pesp._network import builder
+
+    plan = pesp.read_plan(plan_file)
+    require_lines(plan)
+    network = builder.build(plan)
+    with uninterrupted():
+        notes = write_network(network, target, [plan_file])
+    if as_json:
+        output.as_json({"folder": target, "notes": notes})
+    else:
+        output.say(f"Wrote the network to {target}. To solve it:")
+        output.say(f"  {output.command('solve', target)}")
+        for note in notes:
+            output.note(note)
+    return Exit.DONE

@@ -1,0 +1,89 @@
+"""pesp solve"""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import pesp
+from pesp._cli import options, output
+from pesp._cli.exits import Exit, after_search
+
+if TYPE_CHECKING:
+    from pesp import Instance, Solution
+
+_WRITING = 2e-6
+"""Seconds for each event."""
+_SHOWING = 0.1
+
+
+@click.command(short_help="Solve a PESPlib or LinTim instance.")
+@click.argument("source", metavar="INSTANCE", type=options.PATH)
+@options.output("FILE", "Write the timetable, as 'event; time' lines.")
+@options.search
+@options.method
+@options.start
+@options.json
+def solve(
+    source: str,
+    target: str | None,
+    time_limit: float,
+    start: str | None,
+    as_json: bool,
+    **search: Any,
+) -> Exit:
+    """Minimise the weighted slack of INSTANCE, a PESPlib file or a LinTim folder.
+
+    Ctrl-C ends the search and writes the best timetable so far.
+    """
+    from pesp._cli import searching
+    from pesp._formats.instances import instance_files, write_times
+
+    instance = pesp.read_instance(source)
+    sources = instance_files(source)
+    searching.check_target(target, sources, start)
+    first = None if start is None else _start(instance, start)
+    run = pesp.solve  # Imported before the clock is read.
+    with searching.Watch(time_limit) as watch:
+        left = watch.left(_WRITING * instance.events + (0 if as_json else _SHOWING))
+        solution = run(instance, time_limit=left, start=first, progress=watch, **search)
+    if (times := solution.times) is None:
+        searching.warn_of_stale(target)
+        file = None
+    else:
+        file = searching.save(
+            lambda path: write_times(times, path, sources),
+            target,
+            "timetable.tim",
+            interrupted=solution.interrupted,
+        )
+    if as_json:
+        output.as_json(_fields(solution) | {"seconds": round(watch.elapsed(), 3), "file": file})
+    else:
+        from pesp._reporting.design import solution_summary
+
+        output.tables(solution_summary(instance, solution))
+        if times is not None and file is None:
+            output.note("The timetable was not saved. Add -o FILE to write it.")
+    return after_search(solution.status)
+
+
+def _start(instance: "Instance", file: str) -> dict[int, int]:
+    import numpy as np
+
+    from pesp._formats.instances import read_times
+    from pesp._network.verify import breaches
+
+    times = read_times(file, instance)
+    in_order = np.array([times[event] for event in instance.event_ids.tolist()], dtype=np.int64)
+    if broken := breaches(instance, in_order):
+        output.note(f"{file} breaks {broken[0]}, so the result may be far from it.")
+    return times
+
+
+def _fields(solution: "Solution") -> dict[str, object]:
+    return {
+        "status": solution.status,
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "interrupted": solution.interrupted,
+    }

@@ -1,0 +1,85 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+TIME_LIMIT = 30.0
+METHODS = ("auto", "cpsat", "anneal")
+_MOST_WORKERS = 1024
+
+
+class _Seconds(click.ParamType):
+    name = "seconds"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        try:
+            seconds = float(value)
+        except ValueError:
+            seconds = math.nan
+        if not 0 < seconds < math.inf:
+            self.fail(f"{value!r} is not a positive number of seconds, such as 10 or 2.5.")
+        return seconds
+
+
+class _Name(click.Path):
+    """A path that the shell can complete. What is wrong with the file, its reader says."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not value:
+            self.fail("the name is empty.")
+        return value
+
+
+PATH = _Name()
+
+plan = click.argument("plan_file", metavar="PLAN", type=PATH)
+timetable = click.argument("timetable_file", metavar="TIMETABLE", type=PATH)
+json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not tables.")
+start = click.option("--start", type=PATH, metavar="FILE", help="A timetable to improve on.")
+stations = click.option(
+    "--station",
+    "stations",
+    multiple=True,
+    metavar="STATION",
+    help="Add the departures from this station, by id or name. May be repeated.",
+)
+method = click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="auto",
+    show_default=True,
+    help="Both methods together, CP-SAT alone, or annealing.",
+)
+_time_limit = click.option(
+    "--time-limit",
+    type=_Seconds(),
+    default=TIME_LIMIT,
+    help=f"Wall time for the whole command.  [default: {TIME_LIMIT:g}]",
+)
+_seed = click.option(
+    "--seed", default=0, metavar="N", show_default=True, help="Seed of the random choices."
+)
+_workers = click.option(
+    "--workers",
+    type=click.IntRange(1, _MOST_WORKERS),
+    metavar="N",
+    help="Threads to search with; one for each core if absent.",
+)
+
+
+def search(command: Command) -> Command:
+    """The options of every command that searches."""
+    return _time_limit(_seed(_workers(command)))
+
+
+def output(metavar: str, help: str, *, required: bool = False) -> Callable[[Command], Command]:
+    return click.option(
+        "-o", "--output", "target", type=PATH, metavar=metavar, required=required, help=help
+    )

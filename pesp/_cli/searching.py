@@ -1,0 +1,107 @@
+"""What surrounds a search: the command's clock, live progress, Ctrl-C, and saving the result."""
+
+import itertools
+import os
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from pesp._cli import output
+from pesp._cli.interrupts import Interrupts
+from pesp._errors import InputError
+from pesp._files import FilePath, check_output, file_error
+from pesp._solver.result import Progress
+
+_RESERVE = 0.15
+"""Seconds for the search to stop and the process to end."""
+_LEAST = 0.01
+
+
+class Watch:
+    """Pass it to a search as `progress`. Ctrl-C then ends the search and not the command."""
+
+    def __init__(self, time_limit: float) -> None:
+        context = click.get_current_context()
+        self._began: float = context.obj
+        self._limit = time_limit
+        self._live = sys.stderr is not None and sys.stderr.isatty()
+        self._shown = 0
+        self._interrupts = Interrupts()
+        context.with_resource(self._interrupts.handling())
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def left(self, reserve: float) -> float:
+        """The time for the search, if writing and showing its result take `reserve` seconds."""
+        left = self._limit - self.elapsed()
+        return max(left - min(_RESERVE + reserve, left / 2), _LEAST)
+
+    def __call__(self, progress: Progress) -> None:
+        self._interrupts.hold()
+        self._interrupts.deliver()
+        best, bound = _figure(progress.objective), _figure(progress.bound)
+        self._draw(f"{self.elapsed():5.1f} of {self._limit:g} s   best {best}   bound {bound}")
+
+    def __enter__(self) -> "Watch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._interrupts.hold()
+        self._shown += len("^C")
+        self._draw("", end="\r")
+
+    def _draw(self, line: str, end: str = "") -> None:
+        if self._live:
+            text = line.ljust(self._shown)[: shutil.get_terminal_size().columns - 3]
+            self._shown = len(text)
+            with suppress(OSError):
+                print(f"\r{text}", end=end, file=sys.stderr, flush=True)
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:,.0f}"
+
+
+def check_target(target: str | None, sources: Iterable[FilePath], start: str | None) -> None:
+    """Refuse, before the search, an output that could not be written after it."""
+    if target is None:
+        return
+    check_output(target, sources)
+    if start and os.path.isfile(start) and os.path.isfile(target) and Path(start).samefile(target):
+        fix = "give -o another place, or copy this file and pass the copy to --start"
+        raise file_error(target, "the output would overwrite the timetable given as --start", fix)
+
+
+def save(
+    write: Callable[[str], None], target: str | None, spare: str, *, interrupted: bool
+) -> str | None:
+    """Write a result and say where. With nowhere to go, it is kept under a name like `spare`."""
+    if target is None and not interrupted:
+        return None
+    target = target or _unused(spare)
+    try:
+        write(target)
+    except InputError:
+        with suppress(InputError):
+            write(rescue := _unused(spare))
+            output.note(f"The timetable is kept in {rescue}.")
+        raise
+    output.note(f"{'Interrupted. Wrote the best so far to' if interrupted else 'Wrote'} {target}")
+    return target
+
+
+def warn_of_stale(target: str | None) -> None:
+    if target is not None and os.path.isfile(target):
+        output.note(f"Nothing was written: {target} is from an earlier run.")
+
+
+def _unused(name: str) -> str:
+    path = Path(name)
+    numbered = (f"{path.stem}-{number}{path.suffix}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([name], numbered) if not os.path.lexists(name))
