@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import click
@@ -13,19 +14,11 @@ METHODS = ("auto", "cpsat", "anneal")
 _MOST_WORKERS = 1024
 
 
-class _Seconds(click.ParamType):
-    name = "seconds"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        try:
-            seconds = float(value)
-        except ValueError:
-            seconds = math.nan
-        if not 0 < seconds < math.inf:
-            self.fail(f"{value!r} is not a positive number of seconds, such as 10 or 2.5.")
-        return seconds
+def _seconds(value: str | float) -> float:
+    with suppress(ValueError):
+        if 0 < float(value) < math.inf:
+            return float(value)
+    raise click.BadParameter(f"{value!r} is not a positive number of seconds, such as 10 or 2.5.")
 
 
 class _Name(click.Path):
@@ -59,7 +52,8 @@ method = click.option(
 )
 _time_limit = click.option(
     "--time-limit",
-    type=_Seconds(),
+    type=_seconds,
+    metavar="SECONDS",
     default=TIME_LIMIT,
     help=f"Wall time for the whole command.  [default: {TIME_LIMIT:g}]",
 )

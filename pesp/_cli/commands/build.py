@@ -23,11 +23,14 @@ def build(plan_file: str, target: str, as_json: bool) -> Exit:
     network = builder.build(plan)
     with uninterrupted():
         notes = write_network(network, target, [plan_file])
+    constant = network.instance.constant
     if as_json:
-        output.as_json({"folder": target, "notes": notes})
+        output.as_json({"folder": target, "constant": constant, "notes": notes})
     else:
         output.say(f"Wrote the network to {target}. To solve it:")
         output.say(f"  {output.command('solve', target)}")
+        if constant:
+            output.say(f"The plan's objective is its weighted slack plus {constant:,.10g}.")
         for note in notes:
             output.note(note)
     return Exit.DONE

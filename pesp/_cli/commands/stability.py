@@ -35,7 +35,7 @@ def _of_timetable(plan_file: str, timetable_file: str, as_json: bool) -> Exit:
     except pesp.BrokenTimetableError as broken:
         output.note(f"{timetable_file} breaks the plan, so its stability cannot be analysed.")
         unknown = {"cycle_time": None, "period": plan.period / 60, "stable": False, "margin": None}
-        fields = unknown | {"critical_circuit": []}
+        fields = {**unknown, "critical_circuit": ()}
         show_violations(plan, broken.violations, as_json=as_json, fields=fields)
         return Exit.NO
     if as_json:
