@@ -2,16 +2,13 @@
 
 import math
 import threading
-import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 from pesp._network.instance import Ints
+from pesp._solver.clock import Clock
 from pesp._solver.reduction import Problem
 from pesp._solver.result import Progress
-
-T = TypeVar("T")
 
 _REPORT_EVERY = 0.2
 
@@ -21,10 +18,10 @@ class OutOfTime(Exception):
 
 
 class Search:
-    """Times are seconds since the search began."""
+    """Times are readings of its clock."""
 
     def __init__(
-        self, began: float, limit: float, seed: int, workers: int,
+        self, clock: Clock, limit: float, seed: int, workers: int,
         progress: Callable[[Progress], None] | None,
     ) -> None:  # fmt: skip
         self.limit = limit
@@ -35,13 +32,13 @@ class Search:
         self.bound = -math.inf
         """Infinite once the problem is proven infeasible."""
         self.pool = ThreadPoolExecutor(workers)
-        self._began = began
+        self.clock = clock
         self._progress = progress
         self._reported = -math.inf
         self._lock = threading.Lock()
 
     def now(self) -> float:
-        return time.monotonic() - self._began
+        return self.clock.now()
 
     def left(self) -> float:
         return self.limit - self.now()
@@ -75,16 +72,8 @@ class Search:
         with self._lock:
             self.bound = max(self.bound, bound)
 
-    def results(self, tasks: Iterable[Future[T]]) -> list[T]:
-        """Wait for tasks, and report progress meanwhile."""
-        tasks = list(tasks)
-        while wait(tasks, _REPORT_EVERY / 2).not_done:
-            self.report()
-        self.report()
-        return [task.result() for task in tasks]
-
     def report(self) -> None:
-        if self._progress and (now := self.now()) >= self._reported + _REPORT_EVERY:
+        if self._progress and (now := self.clock.seconds()) >= self._reported + _REPORT_EVERY:
             self._reported = now
             cost, bound = (x if math.isfinite(x) else None for x in (self.cost, self.bound))
             self._progress(Progress(now, cost, bound))

@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Mapping
 from typing import get_args
 
@@ -11,6 +10,7 @@ import numpy as np
 from pesp._errors import InputError, Place, Problem, VerificationError
 from pesp._network.instance import Instance
 from pesp._network.verify import breaches, weighted_slack
+from pesp._solver.clock import Clock
 from pesp._solver.reduction import Folding, fold
 from pesp._solver.result import Method, Progress, Solution
 from pesp._solver.search import OutOfTime, Search
@@ -35,7 +35,7 @@ def solve(
     `start` holds times to improve on, by event. On Ctrl-C the best times so far are returned.
     """
     _check_options(time_limit, workers, method)
-    search = Search(time.monotonic(), time_limit, seed % 2**63, workers or _cores(), progress)
+    search = Search(Clock(by_work=False), time_limit, seed % 2**63, workers or _cores(), progress)
     folding = fold(instance)
     problem = folding.problem
     search.prove(math.inf if problem.contradictory() else problem.least_cost())
@@ -67,8 +67,8 @@ def _offer_start(
 def _solution(search: Search, instance: Instance, folding: Folding, interrupted: bool) -> Solution:
     if search.best is None:
         if search.bound == math.inf:
-            return Solution("infeasible", None, None, None, search.now(), interrupted)
-        return Solution("unknown", None, search.bound, None, search.now(), interrupted)
+            return Solution("infeasible", None, None, None, search.clock.seconds(), interrupted)
+        return Solution("unknown", None, search.bound, None, search.clock.seconds(), interrupted)
     times = folding.times(search.best)
     objective = weighted_slack(instance, times)
     if broken := breaches(instance, times):
@@ -81,7 +81,7 @@ def _solution(search: Search, instance: Instance, folding: Folding, interrupted:
         objective,
         objective if optimal else search.bound,
         dict(zip(instance.event_ids.tolist(), times.tolist(), strict=True)),
-        search.now(),
+        search.clock.seconds(),
         interrupted,
     )
 

@@ -1,6 +1,6 @@
 """Which method runs when."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from pesp._solver.kernel_cache import Kernels
@@ -9,7 +9,7 @@ from pesp._solver.result import Method
 from pesp._solver.search import Search
 
 if TYPE_CHECKING:
-    from pesp._solver.anneal.population import Annealer
+    from pesp._solver.anneal.evolution import Evolution
     from pesp._solver.cpsat import Exact
 
 _SMALL = 1500
@@ -36,11 +36,14 @@ class Strategy:
         return Exact(self.search, self.problem, optimise=False)
 
     @cached_property
-    def annealer(self) -> "Annealer":
+    def annealer(self) -> "Evolution":
+        from pesp._solver.anneal.breeder import Breeder
+        from pesp._solver.anneal.crew import Threads
+        from pesp._solver.anneal.evolution import Evolution
         from pesp._solver.anneal.landscape import Landscape
-        from pesp._solver.anneal.population import Annealer
 
-        return Annealer(self.search, Landscape(self.problem))
+        search, new_breeder = self.search, partial(Breeder, Landscape(self.problem))
+        return Evolution(search, new_breeder(), Threads(search.pool, search.workers, new_breeder))
 
     def run(self, method: Method) -> None:
         search, problem = self.search, self.problem

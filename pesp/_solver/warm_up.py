@@ -3,8 +3,9 @@
 import numpy as np
 
 from pesp._network.instance import Instance
-from pesp._solver.anneal.landscape import Landscape, new_scratch
-from pesp._solver.kernels.sweeps import measure, sweep
+from pesp._solver.anneal.breeder import MOVES, Breeder
+from pesp._solver.anneal.landscape import Landscape
+from pesp._solver.anneal.population import Population
 from pesp._solver.reduction import fold
 
 
@@ -12,7 +13,6 @@ def run_every_kernel() -> None:
     one = np.ones(1, dtype=np.int64)
     instance = Instance(10, np.arange(2), one, one - 1, one, one, one + 2, np.ones(1), 10 * one)
     landscape = Landscape(fold(instance).problem)
-    x, scales = landscape.arrays, landscape.scales
-    scratch, values = new_scratch(x), np.zeros(3, dtype=np.int32)
-    sweep(x, scratch, scales, values, np.arange(1), np.zeros(1), 0.0, 0)
-    measure(x, scratch, scales, values, np.zeros(len(scales), dtype=np.int32))
+    breeder = Breeder(landscape)
+    member = breeder.found(2)
+    Population(1, landscape.bonds, 10, 1.0).admit(breeder.child(MOVES[0], member, member))

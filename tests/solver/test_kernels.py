@@ -26,11 +26,11 @@ class Bench:
 
     def move(self, blocks, heat=0.0, seed=0, times=1):
         order, heats = np.array(blocks, dtype=np.int64), np.full(times, heat)
-        sweep(self.x, self.scratch, self.scales, self.values, order, heats, 0.0, seed)
+        sweep(self.x, self.scratch, self.scales, self.values, order, heats, 0.0, seed, 0, 0.0)
 
     def measure(self):
-        broken = np.zeros(len(self.scales), dtype=np.int32)
-        return measure(self.x, self.scratch, self.scales, self.values, broken)
+        troubled = np.zeros(self.x.lines + 1, dtype=np.bool_)
+        return measure(self.x, self.scratch, self.scales, self.values, troubled)
 
     def times(self):
         return self.folding.times(self.landscape.complete(self.values))

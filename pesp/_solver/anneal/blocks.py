@@ -26,8 +26,8 @@ class Block(NamedTuple):
 
 def choose_blocks(
     pieces: Pieces, variables: list[int], stiffness: Floats
-) -> tuple[list[Block], int]:
-    """The blocks, and how many of the first ones are the lines, which share no variable."""
+) -> tuple[list[Block], list[Block], list[Block]]:
+    """The lines, which share no variable; other blocks within a line; and groups of lines."""
     ties = _forest(pieces, variables)
     lines, seen = [], set[int]()
     for variable in sorted(variables, key=lambda variable: len(ties[variable])):
@@ -38,13 +38,15 @@ def choose_blocks(
     for number, line in enumerate(lines):
         line_of[line.variables] = number
     clashes = _clashes(pieces, line_of, ties)
-    blocks = list(lines)
+    parts = []
     for line in lines:
         if any(variable in clashes for variable in line.variables):
-            blocks += [*_parts(line, ties, clashes), _rigid(line.variables)]
-    for group in _groups(pieces, line_of, len(lines), stiffness):
-        blocks.append(_rigid([variable for line in group for variable in lines[line].variables]))
-    return blocks, len(lines)
+            parts += [*_parts(line, ties, clashes), _rigid(line.variables)]
+    groups = [
+        _rigid([variable for line in group for variable in lines[line].variables])
+        for group in _groups(pieces, line_of, len(lines), stiffness)
+    ]
+    return lines, parts, groups
 
 
 def _rigid(variables: list[int]) -> Block:

@@ -1,9 +1,12 @@
 """A problem in the form that the annealing kernels move on."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pesp._network.instance import Floats, Ints
 from pesp._solver.anneal.blocks import choose_blocks
+from pesp._solver.anneal.bonds import find_bonds
 from pesp._solver.anneal.chains import find_chains
 from pesp._solver.anneal.packing import Packer, pack_factors
 from pesp._solver.anneal.pieces import cut_pieces, lay_out
@@ -31,16 +34,40 @@ class Landscape:
 
         inside = {variable for chain in self.chains for variable in chain.variables[1:-1]}
         self.variables = [v for v in range(1, problem.variables) if v not in inside]
-        blocks, self.lines = choose_blocks(pieces, self.variables, self._stiffness())
+        stiffness = self._stiffness()
+        lines, others, groups = choose_blocks(pieces, self.variables, stiffness)
+        self.lines = len(lines)
+        line_of = np.full(problem.variables, self.lines, dtype=np.int32)
+        for number, line in enumerate(lines):
+            line_of[line.variables] = number
+        self.bonds = find_bonds(pieces, line_of, self.lines, stiffness)
         tables, sides = lay_out(pieces)
         packer = Packer(pieces, sides, factors, parts, problem.variables)
-        links, nodes, packed, watches = packer.pack(blocks)
+        links, nodes, packed, watches = packer.pack(lines + others + groups)
         width = -(-period // LANES) * LANES
         noise = np.random.default_rng(0).gumbel(size=NOISE + width).astype(np.float32)
         self.arrays = Arrays(
-            period, width, pieces.hard, tables, links, sides[: len(pieces)].copy(), nodes, packed,
-            watches, factors, parts, noise,
+            period, width, pieces.hard, self.lines, self.lines + len(others), line_of, tables,
+            links, sides[: len(pieces)].copy(), nodes, packed, watches, factors, parts, noise,
         )  # fmt: skip
+        self.efforts = _efforts(self.arrays)
+
+    def heat(self) -> float:
+        """The temperature at which lines melt: how much a line's cost varies with its time."""
+        spreads = self.spreads()[: self.pieces.hard]
+        return float(np.sqrt(2 * (spreads**2).sum() / max(self.lines, 1))) or 1.0
+
+    def tight(self) -> bool:
+        """Whether there are constraints that the move of a line cannot price by itself."""
+        lines = self.arrays.blocks[: self.lines]
+        return len(self.arrays.factors) > 0 or bool((lines["loose"] < lines["loose_end"]).any())
+
+    def line_variables(self, lines: Iterable[int]) -> Mask:
+        """The variables of some lines, with those inside their chains."""
+        chosen = np.isin(self.arrays.line_of, list(lines))
+        for chain in self.chains:
+            chosen[chain.variables[1:-1]] = chosen[[chain.variables[0], chain.variables[-1]]].any()
+        return chosen
 
     def complete(self, values: Table) -> Ints:
         """The values with the best ones for the variables inside chains."""
@@ -64,6 +91,19 @@ class Landscape:
         return stiffness
 
 
+def _efforts(x: Arrays) -> Floats:
+    """The work of moving each block. One unit is about a second on one core."""
+    blocks = x.blocks
+    nodes = blocks["node_end"] - blocks["node"]
+    links = x.nodes["outer_end"][blocks["node_end"] - 1] - x.nodes["outer"][blocks["node"]]
+    sizes = np.append(
+        0, np.cumsum((x.factors["part_end"] - x.factors["part"])[x.watches["factor"]])
+    )
+    parts = sizes[blocks["watch_end"]] - sizes[blocks["watch"]]
+    rows = 2.5 * links + np.where(blocks["rigid"], 2, 50) * nodes
+    return 1e-9 * (50 + rows * x.width / LANES + 60 * parts)
+
+
 def new_scratch(x: Arrays) -> Scratch:
     sizes = x.blocks["node_end"] - x.blocks["node"]
     tree = int(sizes[x.blocks["rigid"] == 0].max(initial=1))
@@ -79,6 +119,9 @@ def new_scratch(x: Arrays) -> Scratch:
         trial_costs=np.zeros(len(x.factors)),
         alert=np.zeros(len(x.watches), dtype=np.int8),
         random=np.zeros(16, dtype=np.uint64),
+        suspect=np.zeros(x.lines + 1, dtype=np.bool_),
+        pull=np.zeros(x.lines, dtype=np.float32),
+        scores=_aligned(x.lines + LANES),
     )
 
 

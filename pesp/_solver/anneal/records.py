@@ -11,6 +11,9 @@ LANES = 64
 NOISE = 1 << 12
 """How many places a slice of the noise can start at."""
 
+SIGNATURE = 512
+"""How many marks are compared to tell how different two timetables are."""
+
 Table = NDArray[Any]
 
 
@@ -59,6 +62,12 @@ class Arrays(NamedTuple):
     """The period, padded."""
     hard: int
     """Pieces from this one on are constraints, and their scales are penalties."""
+    lines: int
+    """The first blocks are the lines, which share no variable."""
+    singles: int
+    """Up to this one, a block lies within one line."""
+    line_of: Table
+    """For each variable; `lines` for one that no block moves."""
     tables: Table
     links: Table
     pieces: Table
@@ -70,6 +79,27 @@ class Arrays(NamedTuple):
     parts: Table
     noise: Table
     """Gumbel draws: taking the least of costs minus these samples the Boltzmann distribution."""
+
+
+class Bonds(NamedTuple):
+    """Which lines hold each other, and how firmly.
+
+    A pair of lines has a mark: the value of its firmest piece, which tells how the two lie to each
+    other. The first `SIGNATURE` pairs are a sample that favours the firm ones.
+    """
+
+    first: Table
+    """Where each line's entries start in `neighbour` and `pair`."""
+    neighbour: Table
+    pair: Table
+    firmness: Table
+    i: Table
+    sign: Table
+    j: Table
+    modulus: Table
+    """The mark is ``(values[j] + sign * values[i]) % modulus``."""
+    shift_step: int
+    """Shifting lines together by a multiple of this keeps the cost between them."""
 
 
 class Scratch(NamedTuple):
@@ -85,3 +115,7 @@ class Scratch(NamedTuple):
     trial_costs: Table
     alert: Table
     random: Table
+    suspect: Table
+    """For each line, whether it may be in a breach."""
+    pull: Table
+    scores: Table

@@ -7,6 +7,7 @@ import numpy as np
 from pesp._solver.anneal.records import Arrays, Scratch, Table
 from pesp._solver.kernels.factors import factor_breach
 from pesp._solver.kernels.jit import inner, kernel
+from pesp._solver.kernels.mending import link_value, mark_lines, next_troubled
 from pesp._solver.kernels.proposals import FAR, draw, price_shifts, propose_tree, random_bits
 
 _ALERT = 8
@@ -15,15 +16,10 @@ _TRIES = 3
 
 
 @inner
-def _link_value(x: Arrays, link: Any, values: Table) -> float:
-    return x.tables[link.base + link.sign * values[link.other] + values[link.own]]
-
-
-@inner
 def _links_cost(x: Arrays, scales: Table, values: Table, first: int, last: int) -> float:
     total = 0.0
     for k in range(first, last):
-        total += np.float64(scales[x.links[k].piece]) * _link_value(x, x.links[k], values)
+        total += np.float64(scales[x.links[k].piece]) * link_value(x, x.links[k], values)
     return total
 
 
@@ -112,11 +108,13 @@ def _move(
 @kernel
 def sweep(
     x: Arrays, s: Scratch, scales: Table, values: Table, order: Table, heats: Table, walk: float,
-    seed: int,
-) -> None:  # fmt: skip
-    """Move each block of `order` once at each of the temperatures.
+    seed: int, mends: int, step: float,
+) -> int:  # fmt: skip
+    """Move each block of `order` once at each of the temperatures, and then mend breaches.
 
-    Below a block's root, times are drawn at `walk` times the temperature.
+    Below a block's root, times are drawn at `walk` times the temperature. Mending moves up to
+    `mends` blocks that are in a breach, at the last temperature, and raises the breach's penalty
+    in `scales` by `step` each time. Returns how many such moves it made.
     """
     s.random[0] = seed
     for f in range(len(x.factors)):
@@ -125,27 +123,41 @@ def sweep(
         s.factor_costs[f] = scales[factor.piece] * breach
     for w in range(len(s.alert)):
         s.alert[w] = 0
-    for heat in heats:
-        for b in order:
-            _move(x, s, scales, values, x.blocks[b], heat, walk)
+    for line in range(x.lines):
+        s.suspect[line] = True
+    planned, b = len(heats) * len(order), 0
+    for move in range(planned + mends):  # One loop, so that the move is compiled only once.
+        if move < planned:
+            b, heat = order[move % len(order)], heats[move // len(order)]
+        else:
+            b, heat = next_troubled(x, s, scales, values, b, step), heats[len(heats) - 1]
+            if b < 0:
+                return move - planned
+        _move(x, s, scales, values, x.blocks[b], heat, walk)
+    return mends
 
 
 @kernel
 def measure(
-    x: Arrays, s: Scratch, scales: Table, values: Table, broken: Table
+    x: Arrays, s: Scratch, scales: Table, values: Table, troubled: Table
 ) -> tuple[float, float]:
-    """The cost and the penalties of some values. Adds 1 to `broken` for each piece they break."""
-    cost = penalty = 0.0
+    """The cost of some values, and their breaches, each counted as 1 or more by its depth.
+
+    `troubled` is set for the lines that are in a breach.
+    """
+    cost = breaches = 0.0
+    for line in range(len(troubled)):
+        troubled[line] = False
     for link in x.pieces:
-        value = np.float64(_link_value(x, link, values))
+        value = np.float64(link_value(x, link, values))
         if link.piece < x.hard:
             cost += scales[link.piece] * value
         elif value > 0:
-            penalty += scales[link.piece] * value
-            broken[link.piece] += 1
+            breaches += value
+            troubled[x.line_of[link.own]] = troubled[x.line_of[link.other]] = True
     for factor in x.factors:
         breach = factor_breach(factor, x.parts, values, s.load, x.period)
         if breach > 0:
-            penalty += scales[factor.piece] * breach
-            broken[factor.piece] += 1
-    return cost, penalty
+            breaches += breach
+            mark_lines(x, factor, troubled)
+    return cost, breaches

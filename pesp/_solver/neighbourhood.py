@@ -1,0 +1,93 @@
+"""A part of a problem with everything else held, and its exact solution by CP-SAT."""
+
+from dataclasses import replace
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from pesp._network.instance import Ints
+from pesp._solver.clock import Clock
+from pesp._solver.model import Model
+from pesp._solver.reduction import Capacity, Mask, Problem, SlackRow, normalised
+
+WORK_OF_A_TERM = 6e-5
+"""To build its part of the model, and for CP-SAT to load it."""
+WORK_OF_CPSAT = 2.0
+"""For each unit of its deterministic time."""
+
+
+def restrict(problem: Problem, values: Ints, free: Mask) -> Problem:
+    """The problem of the free variables, numbered from 1 in their order. Variable 0 is not free.
+
+    Constraints among held variables alone are left out, whether they hold or not.
+    """
+    number = np.where(free, np.cumsum(free), 0)
+    moving = free[problem.i] | free[problem.j]
+    touched = moving.tolist()
+    rows = [row for row in problem.rows if any(touched[term] for term in row.terms)]
+    capacities = [
+        capacity
+        for capacity in problem.capacities
+        if any(touched[hold.term] or free[hold.variable] for hold in capacity.holds)
+    ]
+    kept = moving & problem.live()
+    kept[[term for row in rows for term in row.terms]] = True
+    kept[[hold.term for capacity in capacities for hold in capacity.holds]] = True
+    term = (np.cumsum(kept) - 1).tolist()
+
+    held = np.where(free, 0, values)
+    c = problem.slack(held)[kept]
+    ends = (
+        number[problem.i],
+        problem.a * free[problem.i],
+        number[problem.j],
+        problem.b * free[problem.j],
+    )
+    i, a, j, b = normalised(*(column[kept] for column in ends))
+    span = np.where(moving[kept], problem.span[kept], c)
+    return Problem(
+        problem.period, int(free.sum()) + 1, i, a, j, b, c, problem.modulus[kept], span,
+        problem.weight[kept], problem.on_board[kept],
+        tuple(SlackRow(tuple(term[t] for t in row.terms), *row[1:]) for row in rows),
+        tuple(_renumbered(capacity, number, held, term) for capacity in capacities),
+        problem.constant + float((problem.weight * problem.slack(values))[~kept].sum()),
+    )  # fmt: skip
+
+
+def _renumbered(capacity: Capacity, number: Ints, held: Ints, term: list[int]) -> Capacity:
+    holds = (
+        hold._replace(
+            variable=int(number[hold.variable]),
+            sign=hold.sign if number[hold.variable] else 0,
+            offset=hold.offset + hold.sign * int(held[hold.variable]),
+            term=term[hold.term],
+        )
+        for hold in capacity.holds
+    )
+    return capacity._replace(holds=tuple(holds))
+
+
+def resolve(
+    problem: Problem, values: Ints, free: Mask, length: float, clock: Clock, seed: int
+) -> tuple[Ints | None, bool]:
+    """The best values that CP-SAT finds for the free variables, and whether it tried them all."""
+    part = restrict(problem, values, free)
+    clock.work += WORK_OF_A_TERM * len(part.i) + 2e-3
+    model = Model(replace(part, constant=0.0))
+    model.hint(np.append(0, values[free]))
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.catch_sigint_signal = False
+    parameters.num_workers, parameters.random_seed = 1, seed
+    parameters.absolute_gap_limit = 0
+    if clock.by_work:
+        parameters.max_deterministic_time = length / WORK_OF_CPSAT
+    else:
+        parameters.max_time_in_seconds = max(0.0, length - clock.now())
+    status = solver.solve(model.model)
+    clock.work += WORK_OF_CPSAT * solver.deterministic_time
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None, status == cp_model.INFEASIBLE
+    result = values.copy()
+    result[free] = model.values(list(solver.response_proto.solution))[1:]
+    return result, status == cp_model.OPTIMAL
