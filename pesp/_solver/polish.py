@@ -47,7 +47,7 @@ def _best_set(problem: Problem, values: Ints, used: Mask, held: Mask, step: int)
     head = node[np.where(rising, problem.j[used], problem.i[used])]
     tail = node[np.where(rising, problem.i[used], problem.j[used])]
     weight = problem.weight[used]
-    weight = np.rint(weight * (_TOTAL / max(np.abs(weight).sum(), 1e-300))).astype(np.int64)
+    weight = np.rint(weight / (np.abs(weight).sum() or 1.0) * _TOTAL).astype(np.int64)
     slack, rigid = problem.slack(values)[used], problem.referred_to()[used]
     at_most, at_least = rigid | (slack + step > problem.span[used]), rigid | (slack < step)
 

@@ -17,6 +17,8 @@ _WALK = 0.05
 """The temperature within a line, as a share of that at which the line as a whole is placed."""
 _PENALTY = 5.0
 _RAISE = 2.5
+_FORGET = 0.1
+"""Penalties that only grew would soon be too large for a raise to tell."""
 _LARGEST_REGION = 400
 _CALL = 1e-5
 """The work of calling a kernel."""
@@ -119,8 +121,13 @@ class Breeder:
 
     def settle(self, values: Table, heats: Floats, blocks: Table, mends: int) -> Member:
         """Cool the values down, mend what is broken, and see what they cost."""
-        if 0 < self.sweep(values, blocks, heats, mends) < mends:
-            self.scales[self.x.hard :] = 1e3 * self.heat
+        penalties, batch = self.scales[self.x.hard :], min(mends, max(self.x.singles, 50))
+        total = mended = self.sweep(values, blocks, heats, batch)
+        while mended == batch and total < mends:
+            penalties += _FORGET * (_PENALTY * self.heat - penalties)
+            total += (mended := self.sweep(values, blocks[:0], heats[-1:], batch))
+        if total and mended < batch:
+            penalties[:] = 1e3 * self.heat
             self.sweep(values, blocks, np.zeros(1))
         return self.judge(values)
 
