@@ -1,6 +1,7 @@
 """pesp init"""
 
 import os
+from pathlib import Path
 
 import click
 
@@ -26,6 +27,9 @@ def init(file: str) -> Exit:
 
 
 def _starter() -> bytes:
+    """A wheel holds a copy of the plan that a checkout has among its networks."""
     from importlib.resources import files
 
-    return files("pesp._cli").joinpath("starter.toml").read_bytes()
+    packaged = files("pesp._cli").joinpath("starter.toml")
+    in_checkout = Path(__file__).parents[3] / "networks" / "lakeside.toml"
+    return (packaged if packaged.is_file() else in_checkout).read_bytes()
