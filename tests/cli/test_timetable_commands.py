@@ -11,7 +11,7 @@ def test_check_lists_a_broken_rule_and_exits_with_1(run, run_json, designed, edi
     assert {(v["rule"], frozenset(v["stations"]), v["amount"]) for v in found} == {
         ("run", frozenset("BC"), 2)
     }
-    assert "Cedar" in run("check edited.toml out/timetable.csv", 1).stdout
+    assert "S1-C-1" in run("check edited.toml out/timetable.csv", 1).stdout
 
 
 @pytest.mark.parametrize(("leaves", "arrives", "rules"), [(5, 14, ["single track"]), (10, 19, [])])
