@@ -1,0 +1,44 @@
+"""The waits in a plan's connections, and at its hubs."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
+from pesp._clock import minutes
+from pesp._plan.hubs import hub_wishes
+from pesp._plan.model import Connection, Plan
+from pesp._reporting.tables import heading, minute, name, table
+from pesp._timetable.figures import waits
+from pesp._timetable.pattern import Pattern
+
+_GOOD = 15 * 60
+
+
+def connections(plan: Plan, pattern: Pattern) -> Iterator[RenderableType]:
+    if plan.connections:
+        columns = ["at", "from", "on", ">arr", ">dep", ">wait", ">asked"]
+        rows = (row for wish in plan.connections for row in _rows(plan, pattern, wish))
+        yield table("Connections", columns, rows)
+    at_hubs: dict[str, list[int]] = defaultdict(list)
+    for wish in hub_wishes(plan):
+        at_hubs[wish.at] += [pair.wait for pair in waits(plan, pattern, wish)]
+    if at_hubs:
+        columns = ["hub", ">changes", ">shortest", ">mean", ">longest", ">within 15 min"]
+        yield table("Waits at hubs", columns, (_hub(plan, *item) for item in at_hubs.items()))
+
+
+def _rows(plan: Plan, pattern: Pattern, connection: Connection) -> Iterator[list[str]]:
+    """One row for each different wait."""
+    low, high = connection.time
+    asked = f"{minutes(low)}+" if high is None else f"{minutes(low)}-{minutes(high)}"
+    trains = heading(plan, connection.feeder), heading(plan, connection.onward)
+    for pair in {pair.wait: pair for pair in waits(plan, pattern, connection)[::-1]}.values():
+        times = minute(plan, pair.arrival), minute(plan, pair.departure)
+        yield [name(plan, connection.at), *trains, *times, minutes(pair.wait), asked]
+
+
+def _hub(plan: Plan, station: str, lengths: list[int]) -> list[str]:
+    mean, good = sum(lengths) / len(lengths) / 60, sum(wait <= _GOOD for wait in lengths)
+    figures = minutes(min(lengths)), f"{mean:.1f}", minutes(max(lengths))
+    return [name(plan, station), str(len(lengths)), *figures, f"{good / len(lengths):.0%}"]

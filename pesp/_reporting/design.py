@@ -1,0 +1,59 @@
+"""How a search ended."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
+from pesp._clock import minutes
+from pesp._designer.result import Design
+from pesp._network.instance import Instance
+from pesp._plan.model import Plan
+from pesp._reporting.tables import counted, facts, figure
+from pesp._solver.result import Solution
+from pesp._timetable.figures import costs
+from pesp._timetable.pattern import match
+
+_STATUS = {
+    "optimal": "optimal: it is proven that no timetable is better",
+    "feasible": "feasible: a better timetable may exist",
+    "infeasible": "infeasible: it is proven that no timetable keeps every rule",
+    "unknown": "unknown: neither a timetable nor a proof was found; raise --time-limit",
+}
+
+
+def summary(plan: Plan, result: Design) -> list[RenderableType]:
+    size = f"{counted(len(plan.lines), 'line')}, {counted(len(plan.stations), 'station')}"
+    pairs = [("Plan", f"{size}, period {minutes(plan.period)} min")]
+    pairs += _outcome(result, "passenger-minutes")
+    if result.timetable is not None:
+        parts = costs(plan, match(plan, result.timetable))
+        made_of = (
+            f"{figure(parts.on_board)} on board, {figure(parts.transfers)} in changes, "
+            f"{figure(parts.vehicles)} for vehicles"
+        )
+        pairs.insert(3, ("", made_of))
+        pairs.append(("Vehicles", str(sum(result.vehicles.values()))))
+        pairs.append(
+            ("Checked", f"{counted(len(result.timetable.trains), 'train')}, no rule broken")
+        )
+    return [facts(plan.name, [*pairs, _time(result)])]
+
+
+def solution_summary(instance: Instance, solution: Solution) -> list[RenderableType]:
+    size = f"{instance.events:,} events, {instance.activities:,} activities"
+    pairs = [("Instance", f"{size}, period {instance.period}")]
+    return [facts("Result", [*pairs, *_outcome(solution, "weighted slack"), _time(solution)])]
+
+
+def _outcome(result: Design | Solution, unit: str) -> Iterator[tuple[str, str]]:
+    yield "Status", _STATUS[result.status]
+    if result.objective is None:
+        return
+    yield "Objective", f"{figure(result.objective)} {unit}"
+    if result.status == "feasible" and result.bound is not None:
+        gap = (result.objective - result.bound) / (abs(result.objective) or 1)
+        yield "Bound", f"{figure(result.bound)}, a gap of {gap:.2%}"
+
+
+def _time(result: Design | Solution) -> tuple[str, str]:
+    return "Search", f"{result.seconds:.1f} s{', interrupted' if result.interrupted else ''}"

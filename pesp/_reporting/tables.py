@@ -1,0 +1,87 @@
+"""The one look of all tables, and how figures are written in them."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from pesp._clock import clock, minutes
+from pesp._plan.model import CallKey, Plan
+
+_RULED = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
+_RULED_ASCII = box.Box("    \n    \n -- \n    \n    \n -- \n    \n    \n", ascii=True)
+
+
+class _Table(Table):
+    def __rich_console__(self, console, options):  # type: ignore[no-untyped-def]
+        self.box = _RULED_ASCII if options.ascii_only else _RULED
+        return super().__rich_console__(console, options)
+
+
+def text(words: str, style: str = "") -> Text:
+    """Control characters are spelt out, so that no name can move the cursor."""
+    if not words.isprintable():
+        words = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in words)
+    return Text(words, style=style)
+
+
+def titled(title: str, *parts: RenderableType | None) -> RenderableType:
+    return Group(text(title, "bold"), *(text(p) if isinstance(p, str) else p for p in parts if p))
+
+
+def table(
+    title: str, columns: Sequence[str], rows: Iterable[Sequence[object]], note: str = ""
+) -> RenderableType:
+    """A column whose name starts with > holds figures: it is set right and never wrapped."""
+    grid = _Table(show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="")
+    for name in columns:
+        if name.startswith(">"):
+            grid.add_column(text(name[1:]), justify="right", no_wrap=True, overflow="fold")
+        else:
+            grid.add_column(text(name), overflow="fold")
+    for row in rows:
+        grid.add_row(*(text(str(cell)) for cell in row))
+    return titled(title, grid, text(note, "dim") if note else None)
+
+
+def facts(title: str, pairs: Iterable[tuple[str, str]]) -> RenderableType:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in pairs:
+        grid.add_row(text(name), text(value))
+    return titled(title, grid)
+
+
+def figure(value: float) -> str:
+    return f"{value:,.2f}".removesuffix(".00")
+
+
+def span(value: float) -> str:
+    """A duration that is given in minutes."""
+    return minutes(round(value * 60, 6))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def minute(plan: Plan, seconds: int) -> str:
+    """A time in the period: `:07` in an hourly plan, and `1:07` in any other."""
+    written = clock(seconds % plan.period)
+    return written[1:] if 3600 % plan.period == 0 else written
+
+
+def name(plan: Plan, station: str) -> str:
+    return plan.stations[station].name
+
+
+def heading(plan: Plan, call: CallKey) -> str:
+    """A direction of a line, as in "RE1 to Dock"."""
+    course = plan.course(call)
+    first, last = course.calls[0].station, course.calls[-1].station
+    return (
+        f"{call.line} {course.heading}" if first == last else f"{call.line} to {name(plan, last)}"
+    )

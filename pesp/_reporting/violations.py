@@ -1,0 +1,27 @@
+"""The rules that a timetable breaks."""
+
+from collections.abc import Sequence
+
+from rich.console import RenderableType
+
+from pesp._clock import clock
+from pesp._plan.model import Plan
+from pesp._reporting.tables import counted, name, span, table, text
+from pesp._timetable.violation import Violation
+
+
+def violations(plan: Plan, found: Sequence[Violation]) -> list[RenderableType]:
+    if not found:
+        return [text("No rule is broken.")]
+    rows = (
+        [
+            "" if one.time is None else clock(round(one.time * 60)),
+            one.rule,
+            " - ".join(name(plan, station) for station in one.stations),
+            "" if one.amount is None else span(one.amount),
+            f"{one.message} ({one.source})" if one.source else one.message,
+        ]
+        for one in found
+    )
+    columns = [">when", ">rule", "where", ">min", "what"]
+    return [table(counted(len(found), "broken rule"), columns, rows)]

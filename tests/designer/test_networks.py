@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import pytest
+
+import pesp
+
+NETWORKS = Path(__file__).parents[2] / "networks"
+
+
+def stop_at_the_first_timetable(progress):
+    if progress.objective is not None:
+        raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("name", ["lakeside", "branch", "budapest-szob", "integrated"])
+def test_every_example_designs_and_passes_the_check_once_saved(name, tmp_path, kernels):
+    plan = pesp.read_plan(NETWORKS / f"{name}.toml")
+    result = pesp.design(plan, time_limit=120, progress=stop_at_the_first_timetable)
+    pesp.write_timetable(result.timetable, tmp_path / "timetable.csv")
+    assert pesp.check(plan, pesp.read_timetable(tmp_path / "timetable.csv")) == []
+
+
+@pytest.mark.parametrize("name", ["lakeside", "branch", "budapest-szob"])
+def test_the_small_examples_are_proven_optimal(name):
+    assert pesp.design(pesp.read_plan(NETWORKS / f"{name}.toml")).status == "optimal"
