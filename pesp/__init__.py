@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pesp._solver.solve import solve
     from pesp._timetable.broken import BrokenTimetableError
     from pesp._timetable.check import check
+    from pesp._timetable.journeys import Journey, Journeys
     from pesp._timetable.model import Timetable, Train, Visit
     from pesp._timetable.violation import Violation
 
@@ -32,6 +33,8 @@ __all__ = [
     "Design",
     "InputError",
     "Instance",
+    "Journey",
+    "Journeys",
     "PespError",
     "Plan",
     "Problem",
@@ -68,6 +71,7 @@ _MODULES = {
     "_solver.solve": ("solve",),
     "_timetable.broken": ("BrokenTimetableError",),
     "_timetable.check": ("check",),
+    "_timetable.journeys": ("Journey", "Journeys"),
     "_timetable.model": ("Timetable", "Train", "Visit"),
     "_timetable.violation": ("Violation",),
 }

@@ -1,6 +1,7 @@
 """What the benchmarks share: running a command as a user would, and printing a table."""
 
 import json
+import math
 import os
 import platform
 import subprocess
@@ -24,7 +25,9 @@ class Run:
 def run_python(*arguments: object) -> Run:
     """The JSON that a fresh process prints, with its wall time and its peak memory."""
     began = time.monotonic()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as child:
         assert child.stdout is not None
         printed = child.stdout.read()
         usage = os.wait4(child.pid, 0)[2]
@@ -35,6 +38,20 @@ def run_python(*arguments: object) -> Run:
 
 def run_pesp(*arguments: object) -> Run:
     return run_python("-m", "pesp", *arguments, "--json")
+
+
+def seconds_to_a_timetable(reader: str, searcher: str, path: Path) -> float:
+    """From the start of a fresh process to its end, if it stops at the first verified timetable."""
+    program = f"""
+import sys, pesp
+def stop(progress):
+    if progress.objective is not None:
+        raise KeyboardInterrupt
+result = pesp.{searcher}(pesp.{reader}(sys.argv[1]), time_limit=60, progress=stop)
+print('{{"found": 1}}' if result.objective is not None else '')
+"""
+    run = run_python("-c", program, path)
+    return run.seconds if run.answer else math.inf
 
 
 def data_folder() -> Path:

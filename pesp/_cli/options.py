@@ -14,11 +14,11 @@ METHODS = ("auto", "cpsat", "anneal")
 _MOST_WORKERS = 1024
 
 
-def _seconds(value: str | float) -> float:
+def _positive(value: str | float) -> float:
     with suppress(ValueError):
         if 0 < float(value) < math.inf:
             return float(value)
-    raise click.BadParameter(f"{value!r} is not a positive number of seconds, such as 10 or 2.5.")
+    raise click.BadParameter(f"{value!r} is not a positive number, such as 10 or 2.5.")
 
 
 class _Name(click.Path):
@@ -35,7 +35,6 @@ PATH = _Name()
 plan = click.argument("plan_file", metavar="PLAN", type=PATH)
 timetable = click.argument("timetable_file", metavar="TIMETABLE", type=PATH)
 json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not tables.")
-start = click.option("--start", type=PATH, metavar="FILE", help="A timetable to improve on.")
 stations = click.option(
     "--station",
     "stations",
@@ -43,18 +42,28 @@ stations = click.option(
     metavar="STATION",
     help="Add the departures from this station, by id or name. May be repeated.",
 )
-method = click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="auto",
-    show_default=True,
-    help="Both methods together, CP-SAT alone, or annealing.",
+_SOLVER = (
+    click.option(
+        "--work-limit",
+        type=_positive,
+        metavar="UNITS",
+        help="Instead of a time limit, for a reproducible result. A unit is about a core-second.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default="auto",
+        show_default=True,
+        help="Both methods together, CP-SAT alone, or annealing.",
+    ),
+    click.option("--start", type=PATH, metavar="FILE", help="A timetable to improve on, or mend."),
+    click.option("--stay-close", is_flag=True, help="Change the start only as far as it must."),
+    click.option("--cluster", metavar="ADDRESS", help="Also use this Dask scheduler's workers."),
 )
 _time_limit = click.option(
     "--time-limit",
-    type=_seconds,
+    type=_positive,
     metavar="SECONDS",
-    default=TIME_LIMIT,
     help=f"Wall time for the whole command.  [default: {TIME_LIMIT:g}]",
 )
 _seed = click.option(
@@ -71,6 +80,13 @@ _workers = click.option(
 def search(command: Command) -> Command:
     """The options of every command that searches."""
     return _time_limit(_seed(_workers(command)))
+
+
+def solver(command: Command) -> Command:
+    """The further options of a search for a periodic timetable."""
+    for option in reversed(_SOLVER):
+        command = option(command)
+    return command
 
 
 def output(metavar: str, help: str, *, required: bool = False) -> Callable[[Command], Command]:

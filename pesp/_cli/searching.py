@@ -13,6 +13,7 @@ import click
 
 from pesp._cli import output
 from pesp._cli.interrupts import Interrupts
+from pesp._cli.options import TIME_LIMIT
 from pesp._errors import InputError
 from pesp._files import FilePath, check_output, file_error
 from pesp._solver.result import Progress
@@ -25,10 +26,10 @@ _LEAST = 0.01
 class Watch:
     """Pass it to a search as `progress`. Ctrl-C then ends the search and not the command."""
 
-    def __init__(self, time_limit: float) -> None:
+    def __init__(self, time_limit: float | None, work_limit: float | None = None) -> None:
         context = click.get_current_context()
         self._began: float = context.obj
-        self._limit = time_limit
+        self._limit = time_limit or (None if work_limit else TIME_LIMIT)
         self._live = sys.stderr is not None and sys.stderr.isatty()
         self._shown = 0
         self._interrupts = Interrupts()
@@ -37,8 +38,10 @@ class Watch:
     def elapsed(self) -> float:
         return time.monotonic() - self._began
 
-    def left(self, reserve: float) -> float:
+    def left(self, reserve: float) -> float | None:
         """The time for the search, if writing and showing its result take `reserve` seconds."""
+        if self._limit is None:
+            return None
         left = self._limit - self.elapsed()
         return max(left - min(_RESERVE + reserve, left / 2), _LEAST)
 
@@ -46,7 +49,8 @@ class Watch:
         self._interrupts.hold()
         self._interrupts.deliver()
         best, bound = _figure(progress.objective), _figure(progress.bound)
-        self._draw(f"{self.elapsed():5.1f} of {self._limit:g} s   best {best}   bound {bound}")
+        limit = f" of {self._limit:g}" if self._limit else ""
+        self._draw(f"{self.elapsed():5.1f}{limit} s   best {best}   bound {bound}")
 
     def __enter__(self) -> "Watch":
         return self

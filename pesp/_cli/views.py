@@ -12,13 +12,20 @@ from pesp._timetable.violation import Violation
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from pesp._timetable.journeys import Journeys
+
 
 def timetable_tables(
-    plan: Plan, timetable: Timetable, stations: Iterable[str]
+    plan: Plan, timetable: Timetable, stations: Iterable[str], travel: "Journeys | None" = None
 ) -> Iterator["RenderableType"]:
+    from pesp._reporting.journeys import journey_tables
     from pesp._reporting.timetable import departures, overview
+    from pesp._timetable.journeys import journeys
+    from pesp._timetable.pattern import match
 
     yield from overview(plan, timetable)
+    if plan.demand and plan.lines:
+        yield from journey_tables(plan, travel or journeys(plan, match(plan, timetable)))
     for station in stations:
         yield from departures(plan, timetable, station)
 

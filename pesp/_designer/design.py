@@ -1,60 +1,59 @@
 """From a plan to a verified timetable: build, solve, check, analyse."""
 
-import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from pesp._designer.result import Design
-from pesp._errors import InputError, Place, Problem, VerificationError
-from pesp._maxplus.stability import verified_stability
+from pesp._designer.start import changed_lines, start_times
+from pesp._designer.verification import analysed, checking_time, design_of
+from pesp._errors import InputError, Place, Problem
 from pesp._network.builder import build
-from pesp._network.network import Network
-from pesp._network.times import to_times, to_timetable
 from pesp._plan.model import Plan
-from pesp._solver.result import Method, Progress, Solution
-from pesp._solver.solve import TIME_LIMIT, solve
+from pesp._solver.clock import Clock
+from pesp._solver.options import Options
+from pesp._solver.result import Method, Progress
+from pesp._solver.solve import checking, search, verified
 from pesp._timetable.check import check
-from pesp._timetable.figures import costs, vehicles
 from pesp._timetable.model import Timetable
-from pesp._timetable.pattern import match
-
-_SECONDS_A_VISIT = 8e-5
-"""Kept back from the time limit for checking and analysing the result."""
+from pesp._timetable.routes import on_the_track
 
 
 def design(
     plan: Plan,
     *,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     method: Method = "auto",
     start: Timetable | None = None,
+    stay_close: bool = False,
+    cluster: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Design:
-    """Find the best timetable for a plan, or the best that `time_limit` seconds allow.
+    """Find the best timetable for a plan, or the best that the limit allows: 30 s by default.
 
-    `start` is a timetable to improve on. On Ctrl-C the best timetable so far is returned.
+    `start` is a timetable to improve on. With `stay_close`, it changes only as far as it must. On
+    Ctrl-C the best timetable so far is returned.
     """
-    began = time.monotonic()
+    options = Options(
+        time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers, method=method,
+        cluster=cluster, progress=progress,
+    )  # fmt: skip
+    clock = Clock(by_work=work_limit is not None)
     require_lines(plan)
     network = build(plan)
-    times = None if start is None else _start_times(network, start)
-    visits = sum(len(c.calls) * plan.period // plan.lines[c.line].every for c in plan.courses())
-    left = time_limit - (time.monotonic() - began) - visits * _SECONDS_A_VISIT
-    solution = solve(
-        network.instance,
-        time_limit=max(left, min(time_limit, 0.01)),
-        seed=seed,
-        workers=workers,
-        method=method,
-        start=times,
-        progress=progress,
-    )
-    return replace(_verified(network, solution), seconds=time.monotonic() - began)
+    instance = network.instance
+    given = _if_valid(plan, start)
+    until = options.until(clock, checking_time(plan) + 5.5 * checking(instance))
+    times = None if start is None else start_times(network, start)
+    outcome = search(instance, options, clock, until, times, stay_close)
+    result = design_of(network, verified(instance, outcome, clock))
+    if given and (stay_close or _beats(given, result)):
+        result = _keeping(given, result)
+    if start is not None and result.timetable is not None:
+        result = replace(result, changed=changed_lines(plan, start, result.timetable))
+    return replace(result, seconds=clock.seconds())
 
 
 def require_lines(plan: Plan) -> None:
@@ -63,29 +62,23 @@ def require_lines(plan: Plan) -> None:
         raise InputError(Problem(Place(plan.file), message, "add a [[lines]] table"))
 
 
-def _start_times(network: Network, start: Timetable) -> dict[int, int]:
-    trains = match(network.plan, start).trains
-    times = to_times(network, {course: found[0] for course, found in trains.items() if found})
-    return {int(network.instance.event_ids[event]): value for event, value in times.items()}
+def _if_valid(plan: Plan, start: Timetable | None) -> Design | None:
+    if start is None or on_the_track(plan, start) != start or check(plan, start):
+        return None
+    return analysed(plan, start)
 
 
-def _verified(network: Network, solution: Solution) -> Design:
-    plan = network.plan
-    result = Design(status=solution.status, bound=solution.bound, interrupted=solution.interrupted)
-    if solution.times is None or solution.objective is None:
-        return result
-    timetable = to_timetable(network, np.array(list(solution.times.values())))
-    if violations := check(plan, timetable):
-        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
-    pattern = match(plan, timetable)
-    objective = costs(plan, pattern).total
-    if not math.isclose(objective, solution.objective, rel_tol=1e-9, abs_tol=1e-6):
-        raise VerificationError(f"the timetable costs {objective}, not {solution.objective}")
+def _beats(one: Design, other: Design) -> bool:
+    return other.objective is None or (one.objective or 0.0) < other.objective - 1e-6
+
+
+def _keeping(given: Design, found: Design) -> Design:
+    """A start may use times between the steps, of which the search proves nothing."""
+    holds = found.bound is not None and found.bound <= (given.objective or 0.0) + 1e-6
+    proven = holds and found.status == "optimal" and not _beats(found, given)
     return replace(
-        result,
-        objective=objective,
-        bound=objective if solution.status == "optimal" else solution.bound,
-        timetable=timetable,
-        vehicles=vehicles(plan, pattern),
-        stability=verified_stability(plan, pattern),
+        given,
+        status="optimal" if proven else "feasible",
+        bound=found.bound if holds else None,
+        interrupted=found.interrupted,
     )

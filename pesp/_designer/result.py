@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pesp._maxplus.results import Stability
 from pesp._solver.result import Status
+from pesp._timetable.journeys import Journeys
 from pesp._timetable.model import Timetable
 
 
@@ -20,5 +21,9 @@ class Design:
     vehicles: Mapping[str, int] = field(default_factory=dict)
     """By line."""
     stability: Stability | None = None
+    journeys: Journeys | None = None
+    """If the plan has demand."""
+    changed: tuple[str, ...] | None = None
+    """The lines that differ from the start, if there was one."""
     seconds: float = 0.0
     interrupted: bool = False

@@ -1,4 +1,4 @@
-"""The table of activities, which PESPlib and LinTim lay out almost alike."""
+"""The table of activities, which PESPlib, LinTim and TimPassLib lay out almost alike."""
 
 from collections.abc import Sequence
 
@@ -19,11 +19,13 @@ def check_period(text: str, file: str, line: int) -> int:
 
 
 def instance_of(records: Records, columns: Sequence[str], event_ids: Ints, period: int) -> Instance:
-    """The instance with these activities. The columns end with from, to, lower, upper, weight."""
-    first = len(columns) - 5
+    """The instance with these activities. After from come to, lower, upper and any weight."""
+    first = columns.index("from")
     lower = records.integers(first + 2, "the lower bound")
     upper = records.integers(first + 3, "the upper bound")
-    weight = records.numbers(first + 4, "the weight")
+    weight = (
+        records.numbers(first + 4, "the weight") if columns[first + 4 :] else np.zeros(len(lower))
+    )
     activity_ids = records.ids(0, "activity")
     fix = "correct the id, or add the event"
     tail = records.positions(first, "event", event_ids, fix)

@@ -10,17 +10,20 @@ from pesp._files import FilePath, write_atomically
 from pesp._formats.lintim import lintim_files, read_lintim
 from pesp._formats.pesplib import read_pesplib
 from pesp._formats.semicolons import Records
+from pesp._formats.timpasslib import read_timpasslib, timpasslib_files
 from pesp._network.instance import Instance
 
 
 def read_instance(path: FilePath) -> Instance:
-    """Read a PESPlib file or a LinTim folder."""
+    """Read a PESPlib file or a LinTim or TimPassLib folder."""
+    if timpasslib_files(path):
+        return read_timpasslib(path)
     return read_lintim(path) if os.path.isdir(path) else read_pesplib(path)
 
 
 def instance_files(path: FilePath) -> list[Path]:
     """The files that `read_instance` reads, which no output may replace."""
-    return lintim_files(path) if os.path.isdir(path) else [Path(path)]
+    return (timpasslib_files(path) or lintim_files(path)) if os.path.isdir(path) else [Path(path)]
 
 
 def read_times(path: FilePath, instance: Instance) -> dict[int, int]:

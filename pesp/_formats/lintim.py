@@ -107,5 +107,6 @@ def _find(folder: FilePath, name: str) -> Path | None:
 def _need(folder: FilePath, name: str) -> Path:
     if path := _find(folder, name):
         return path
-    fix = f"name a LinTim data set with {CONFIG}, {EVENTS} and {ACTIVITIES}, or a PESPlib file"
+    fix = f"name a LinTim data set with {CONFIG}, {EVENTS} and {ACTIVITIES}, a TimPassLib folder, "
+    fix += "or a PESPlib file"
     raise file_error(folder, f"the folder has no {name}", fix)

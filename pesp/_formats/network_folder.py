@@ -114,6 +114,8 @@ def _notes(network: Network, rules_file: str) -> Iterator[str]:
             f"Some rules ({kinds}) cannot be activities, and are in {rules_file}. "
             "pesp solve keeps them; other programs will not."
         )
+    if network.plan.demand:
+        yield "The demand is left out: the activities carry only the plan's own weights."
     if (origin := network.instance.origin) is not None:
         yield (
             f"Event {origin + 1} stands for minute 0. Other programs will not hold it there: "

@@ -5,7 +5,7 @@ courses then repeats with the greatest common divisor of their intervals, which 
 its activity.
 """
 
-from pesp._network import hub_rules, service_rules, track_rules
+from pesp._network import hub_rules, passengers, service_rules, track_rules
 from pesp._network.draft import Draft
 from pesp._network.network import Network
 from pesp._plan.model import Plan
@@ -20,6 +20,7 @@ _RULES = (
     track_rules.add_sections,
     track_rules.add_station_order,
     track_rules.add_track_limits,
+    passengers.add_demand,
 )
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pesp._network.demand import Demand
 from pesp._network.instance import Instance, Mirror, Row, TrackLimit
 from pesp._network.network import Event, Network, Rule
 from pesp._plan.model import CallKey, Plan, Side, Window
@@ -25,6 +26,7 @@ class Draft:
         self.plan = plan
         self.period = period
         self.constant = 0.0
+        self.demand: Demand | None = None
         self.runs: dict[CallKey, Activity] = {}
         """By the call that they start from."""
         self.stays: dict[CallKey, Activity] = {}
@@ -107,6 +109,7 @@ class Draft:
             track_limits=tuple(limit for limit, _ in self.track_limits),
             constant=self.constant,
             on_board=np.array([r.kind in ("run", "dwell") for r in self._rules], dtype=np.bool_),
+            demand=self.demand,
         )
         return Network(
             self.plan,

@@ -1,10 +1,12 @@
 """A periodic event scheduling problem, as arrays. Times are whole steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pesp._network.demand import Demand
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -71,6 +73,8 @@ class Instance:
     """Added to the weighted slack."""
     on_board: NDArray[np.bool_] | None = None
     """Which activities are runs and dwells, if the source says: a hint for the search."""
+    demand: Demand | None = None
+    """Its total travel time is added to the weighted slack."""
 
     @property
     def events(self) -> int:
@@ -83,3 +87,21 @@ class Instance:
     def slack(self, times: Ints) -> Ints:
         """How far each activity lasts beyond its lower bound."""
         return (times[self.head] - times[self.tail] - self.lower) % self.modulus
+
+    def extended(
+        self, tail: Ints, head: Ints, lower: Ints, upper: Ints, modulus: Ints | int,
+        weight: Floats | float = 0.0,
+    ) -> "Instance":  # fmt: skip
+        """With more activities, all with the id 0."""
+        none = np.zeros(len(tail), dtype=np.int64)
+        return replace(
+            self,
+            activity_ids=np.append(self.activity_ids, none),
+            tail=np.append(self.tail, tail),
+            head=np.append(self.head, head),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            weight=np.append(self.weight, none + weight),
+            modulus=np.append(self.modulus, none + modulus),
+            on_board=None if self.on_board is None else np.append(self.on_board, none > 0),
+        )

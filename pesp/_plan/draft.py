@@ -9,6 +9,9 @@ from pesp._toml.names import Names
 from pesp._toml.table import Setting, Table, first_given
 from pesp._toml.words import show
 
+_GUESSED_LOADS = ("passengers", "hub_passengers")
+"""Their built-in values would count a plan's own demand twice."""
+
 
 class Draft:
     """What is built from a draft may hold None for unreadable values; it is then thrown away."""
@@ -33,7 +36,8 @@ class Draft:
         A built-in value is placed at the first table.
         """
         given = first_given(name, *tables, self.defaults)
-        return given or Setting(self.defaults[name], tables[0].key)
+        routed = name in _GUESSED_LOADS and "demand" in self.root
+        return given or Setting(0 if routed else self.defaults[name], tables[0].key)
 
     def value(self, name: str, *tables: Table) -> Any:
         return self.setting(name, *tables).value

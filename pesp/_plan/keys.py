@@ -9,6 +9,8 @@ from pesp._toml.times import Duration, WindowOf
 FORMAT = 1
 MAX_CALLS = 100_000
 MAX_TRAIN_CALLS = 2_000_000
+MAX_PAIRS = 1_000_000
+MAX_PASSENGERS = 1_000_000
 
 RUN = WindowOf(Duration(positive=True))
 _WINDOW = WindowOf(Duration())
@@ -16,7 +18,7 @@ _MINIMUM = WindowOf(Duration(), single_is_minimum=True)
 _MINUTES = WindowOf(Duration(), ordered=False)
 _TURN = Either(_MINIMUM, Off())
 _AXIS = Either(Duration(), Off())
-_WEIGHT = Number(0, 1_000_000)
+_WEIGHT = Number(0, MAX_PASSENGERS)
 _IDS = ListOf(Text(), '["A", "B"]', MAX_CALLS)
 _NAME = Text(blank=True, longest=1000)
 _PRIORITY = Key(
@@ -41,6 +43,7 @@ DEFAULTS = Schema(
         Key("vehicle_cost", _WEIGHT, "passenger-minutes for a vehicle and period", 10_000),
         Key("hub_window", Duration(), "how far from a hub's minute its trains may be", 10),
         Key("hub_passengers", _WEIGHT, "the weight of a minute's wait in a change at a hub", 10),
+        Key("change_penalty", Duration(), "how much longer a change makes a journey seem", 5),
     ),
 )
 
@@ -136,6 +139,15 @@ FIXED = Schema(
     ),
 )
 
+PAIR = Schema(
+    "[[demand]]",
+    (
+        Key("origin", Text(), "the id of the station at which they start", required=True),
+        Key("destination", Text(), "the id of the station to which they go", required=True),
+        Key("passengers", _WEIGHT, "how many travel in each period", required=True),
+    ),
+)
+
 PLAN = Schema(
     "the lines at the top of the file (above the first heading)",
     (
@@ -150,5 +162,6 @@ PLAN = Schema(
         Key("lines", TablesOf(LINE), "the services"),
         Key("connections", TablesOf(CONNECTION), "changes between lines"),
         Key("fixed", TablesOf(FIXED), "times that are given"),
+        Key("demand", Either(TablesOf(PAIR), Text(longest=1000)), "who travels, or a file of that"),
     ),
 )

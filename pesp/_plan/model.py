@@ -157,6 +157,13 @@ class FixedTime:
     place: Place
 
 
+class Pair(NamedTuple):
+    origin: str
+    destination: str
+    passengers: float
+    """In each period."""
+
+
 @dataclass(frozen=True, slots=True)
 class Plan:
     """A validated line plan. Get one from `read_plan`."""
@@ -169,7 +176,11 @@ class Plan:
     lines: Mapping[str, Line]
     connections: tuple[Connection, ...]
     fixed: tuple[FixedTime, ...]
+    demand: tuple[Pair, ...]
+    change_penalty: int
     file: str
+    files: tuple[str, ...]
+    """Every file that it was read from, which no output may replace."""
 
     def section(self, one: str, other: str) -> Section:
         return self.sections[frozenset((one, other))]

@@ -13,6 +13,7 @@ from pesp._plan.grid import interval
 from pesp._plan.keys import FORMAT, MAX_CALLS, MAX_TRAIN_CALLS, PLAN
 from pesp._plan.lines import read_line
 from pesp._plan.model import Plan
+from pesp._plan.pairs import read_pairs
 from pesp._plan.track import read_section, read_station
 from pesp._toml.document import Document
 from pesp._toml.kinds import is_number
@@ -47,6 +48,7 @@ def _read(document: Document) -> Plan:
     lines = _first_by_id([read_line(table, stations, draft) for table in root.tables("lines")])
     connections = [read_connection(t, stations, lines, draft) for t in root.tables("connections")]
     fixed = [time for table in root.tables("fixed") for time in read_fixed(table, lines, draft)]
+    demand, files = read_pairs(draft)
     document.raise_problems()
     assert draft.grid.period and draft.grid.step
     return Plan(
@@ -58,7 +60,10 @@ def _read(document: Document) -> Plan:
         lines=lines,
         connections=tuple(filter(None, connections)),
         fixed=tuple(fixed),
+        demand=demand,
+        change_penalty=draft.defaults["change_penalty"],
         file=document.file,
+        files=tuple(filter(None, (document.file, *files))),
     )
 
 

@@ -1,5 +1,6 @@
 """How a search ended."""
 
+import math
 from collections.abc import Iterator
 
 from rich.console import RenderableType
@@ -27,22 +28,25 @@ def summary(plan: Plan, result: Design) -> list[RenderableType]:
     pairs += _outcome(result, "passenger-minutes")
     if result.timetable is not None:
         parts = costs(plan, match(plan, result.timetable))
-        made_of = (
-            f"{figure(parts.on_board)} on board, {figure(parts.transfers)} in changes, "
-            f"{figure(parts.vehicles)} for vehicles"
-        )
-        pairs.insert(3, ("", made_of))
+        shares = [(parts.on_board, "on board"), (parts.transfers, "in changes")]
+        if result.journeys:
+            shares = [(result.journeys.extra, "in journeys"), *(s for s in shares if s[0])]
+        shares.append((parts.vehicles, "for vehicles"))
+        pairs.insert(3, ("", ", ".join(f"{figure(value)} {what}" for value, what in shares)))
         pairs.append(("Vehicles", str(sum(result.vehicles.values()))))
         pairs.append(
             ("Checked", f"{counted(len(result.timetable.trains), 'train')}, no rule broken")
         )
+    if result.changed is not None:
+        pairs.append(("Changed", ", ".join(result.changed) or "no line"))
     return [facts(plan.name, [*pairs, _time(result)])]
 
 
 def solution_summary(instance: Instance, solution: Solution) -> list[RenderableType]:
     size = f"{instance.events:,} events, {instance.activities:,} activities"
     pairs = [("Instance", f"{size}, period {instance.period}")]
-    return [facts("Result", [*pairs, *_outcome(solution, "weighted slack"), _time(solution)])]
+    unit = "total travel time" if instance.demand else "weighted slack"
+    return [facts("Result", [*pairs, *_outcome(solution, unit), _time(solution)])]
 
 
 def _outcome(result: Design | Solution, unit: str) -> Iterator[tuple[str, str]]:
@@ -52,7 +56,7 @@ def _outcome(result: Design | Solution, unit: str) -> Iterator[tuple[str, str]]:
     yield "Objective", f"{figure(result.objective)} {unit}"
     if result.status == "feasible" and result.bound is not None:
         gap = (result.objective - result.bound) / (abs(result.objective) or 1)
-        yield "Bound", f"{figure(result.bound)}, a gap of {gap:.2%}"
+        yield "Bound", f"{figure(math.floor(result.bound + 1e-6))}, a gap of {gap:.2%}"
 
 
 def _time(result: Design | Solution) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """The one look of all tables, and how figures are written in them."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -10,6 +11,7 @@ from rich.text import Text
 from pesp._clock import clock, minutes
 from pesp._plan.model import CallKey, Plan
 
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _RULED = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
 _RULED_ASCII = box.Box("    \n    \n -- \n    \n    \n -- \n    \n    \n", ascii=True)
 
@@ -23,7 +25,7 @@ class _Table(Table):
 def text(words: str, style: str = "") -> Text:
     """Control characters are spelt out, so that no name can move the cursor."""
     if not words.isprintable():
-        words = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in words)
+        words = _CONTROL.sub(lambda found: ascii(found[0])[1:-1], words).replace("\xa0", " ")
     return Text(words, style=style)
 
 

@@ -1,14 +1,17 @@
 """How far a search has come: in seconds, or in work if the result has to be reproducible."""
 
+import threading
 import time
 
 
 class Clock:
     """One unit of work is about what one core does in a second."""
 
-    def __init__(self, by_work: bool) -> None:
+    def __init__(self, by_work: bool, halt: threading.Event | None = None) -> None:
         self.by_work = by_work
         self.work = 0.0
+        self.halt = halt or threading.Event()
+        """Set when nobody waits for the result any more."""
         self._began = time.monotonic()
 
     def seconds(self) -> float:
@@ -16,3 +19,11 @@ class Clock:
 
     def now(self) -> float:
         return self.work if self.by_work else self.seconds()
+
+    def before(self, reading: float) -> bool:
+        return self.now() < reading and not self.halt.is_set()
+
+    def share(self, part: float, until: float) -> float:
+        """The reading at which a part of what is left will have passed."""
+        now = self.now()
+        return now + part * (until - now)

@@ -7,17 +7,17 @@ from concurrent.futures import wait
 from ortools.sat.python import cp_model
 
 from pesp._solver.model import Model
-from pesp._solver.reduction import Problem
+from pesp._solver.neighbourhood import WORK_OF_A_TERM, WORK_OF_CPSAT
 from pesp._solver.search import Search
 
 
 class Exact:
     """The model, built once and run any number of times, each from the best values so far."""
 
-    def __init__(self, search: Search, problem: Problem, optimise: bool = True) -> None:
+    def __init__(self, search: Search, optimise: bool = True) -> None:
         self._search = search
         self._optimise = optimise
-        self._model = Model(problem, optimise, search.check_time)
+        self._model = Model(search.problem, optimise, search.check_time)
 
     def run(self, until: float, enough: Callable[[], bool] = lambda: False) -> None:
         search, model = self._search, self._model
@@ -27,7 +27,11 @@ class Exact:
             return
         solver = cp_model.CpSolver()
         _tune(solver, search, self._optimise)
-        solver.parameters.max_time_in_seconds = max(0.0, min(until, search.limit) - search.now())
+        length = max(0.0, min(until, search.limit) - search.now())
+        if search.clock.by_work:
+            solver.parameters.max_deterministic_time = length / WORK_OF_CPSAT
+        else:
+            solver.parameters.max_time_in_seconds = length
         if self._optimise:
             solver.best_bound_callback = lambda bound: search.prove(model.bound(bound))
         task = search.pool.submit(solver.solve, model.model, _Listener(search, model))
@@ -39,6 +43,8 @@ class Exact:
                 solver.stop_search()
                 wait([task], 0.01)
         status = task.result()
+        search.clock.work += WORK_OF_CPSAT * solver.deterministic_time
+        search.clock.work += WORK_OF_A_TERM * len(model.slacks)
         if status == cp_model.MODEL_INVALID:
             raise OverflowError(model.model.validate())
         if status == cp_model.INFEASIBLE:
@@ -54,7 +60,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         values = self._model.values(list(self.response_proto.solution))
-        self._search.offer(self._model.problem, values)
+        self._search.offer(values)
 
 
 def _tune(solver: cp_model.CpSolver, search: Search, optimise: bool) -> None:
@@ -62,8 +68,10 @@ def _tune(solver: cp_model.CpSolver, search: Search, optimise: bool) -> None:
     parameters.catch_sigint_signal = False
     parameters.random_seed = search.seed % 2**31
     parameters.absolute_gap_limit = 0
-    parameters.num_workers = search.workers
-    if 1 < search.workers < 8:
+    # Under a work limit the same two searches take turns, so the result is reproducible.
+    parameters.interleave_search = search.clock.by_work
+    parameters.num_workers = 2 if search.clock.by_work else search.options.threads
+    if 1 < parameters.num_workers < 8:
         # Left to itself, CP-SAT would give so few workers one complete search between them.
         chosen = ("core", "max_lp") if optimise else ("no_lp", "quick_restart_no_lp")
         parameters.subsolvers.extend(chosen)

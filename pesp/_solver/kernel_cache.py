@@ -44,6 +44,11 @@ def cache_folder() -> Path | None:
     return None
 
 
+def source_digest() -> str:
+    """Equal on two machines if their solvers are."""
+    return _digest([path.read_text("utf-8") for path in sorted(_HERE.rglob("*.py"))])
+
+
 class Kernels:
     """Tells whether the kernels can be loaded at once, and has them compiled if not."""
 

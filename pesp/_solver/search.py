@@ -2,11 +2,13 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from pesp._network.instance import Ints
 from pesp._solver.clock import Clock
+from pesp._solver.options import Options
 from pesp._solver.reduction import Problem
 from pesp._solver.result import Progress
 
@@ -21,37 +23,33 @@ class Search:
     """Times are readings of its clock."""
 
     def __init__(
-        self, clock: Clock, limit: float, seed: int, workers: int,
-        progress: Callable[[Progress], None] | None,
+        self, problem: Problem, options: Options, clock: Clock, limit: float,
+        routed: Callable[[Ints], float] = lambda _: 0.0,
     ) -> None:  # fmt: skip
-        self.limit = limit
-        self.seed = seed
-        self.workers = workers
+        """`routed` gives what the passengers' journeys add to the problem's own cost."""
+        self.problem, self.options, self.clock, self.limit = problem, options, clock, limit
+        self.seed = options.seed % 2**63
         self.best: Ints | None = None
         self.cost = math.inf
         self.bound = -math.inf
         """Infinite once the problem is proven infeasible."""
-        self.pool = ThreadPoolExecutor(workers)
-        self.clock = clock
-        self._progress = progress
+        self.attempt: Ints | None = None
+        """While there are no feasible values, the least broken ones."""
+        self.pool = ThreadPoolExecutor(options.threads)
+        self.halt = threading.Event()
+        self._routed = routed
         self._reported = -math.inf
         self._lock = threading.Lock()
 
     def now(self) -> float:
         return self.clock.now()
 
-    def left(self) -> float:
-        return self.limit - self.now()
-
     def after(self, share: float) -> float:
-        """The time at which a share of what is left will have passed."""
-        return self.now() + share * self.left()
+        return self.clock.share(share, self.limit)
 
     def settled(self) -> bool:
         """Whether the best values are proven optimal, or it is proven that there are none."""
-        if self.best is None:
-            return self.bound == math.inf
-        return self.bound >= self.cost - 1e-12 * max(1.0, abs(self.cost))
+        return self.bound == math.inf if self.best is None else reaches(self.bound, self.cost)
 
     def over(self, until: float = math.inf) -> bool:
         return self.settled() or self.now() >= min(until, self.limit)
@@ -61,9 +59,11 @@ class Search:
         if self.over():
             raise OutOfTime
 
-    def offer(self, problem: Problem, values: Ints) -> None:
+    def offer(self, values: Ints, routed: float | None = None) -> None:
         """Keep feasible values if they are the best so far."""
-        cost = problem.cost(values)
+        cost = self.problem.cost(values)
+        if cost < self.cost:
+            cost += self._routed(values) if routed is None else routed
         with self._lock:
             if cost < self.cost:
                 self.best, self.cost = values, cost
@@ -73,7 +73,45 @@ class Search:
             self.bound = max(self.bound, bound)
 
     def report(self) -> None:
-        if self._progress and (now := self.clock.seconds()) >= self._reported + _REPORT_EVERY:
+        progress = self.options.progress
+        if progress and (now := self.clock.seconds()) >= self._reported + _REPORT_EVERY:
             self._reported = now
             cost, bound = (x if math.isfinite(x) else None for x in (self.cost, self.bound))
-            self._progress(Progress(now, cost, bound))
+            progress(Progress(now, cost, bound))
+
+    @contextmanager
+    def part(
+        self, problem: Problem, lift: Callable[[Ints], Ints], until: float
+    ) -> Iterator["Search"]:
+        """A search of a restriction of the problem. Its values count here, but not its bounds."""
+        part = _Part(problem, self.options, self.clock, until)
+        part.whole, part.lift = self, lift
+        part.prove(problem.least_cost())
+        try:
+            yield part
+        finally:
+            part.close()
+
+    def close(self) -> None:
+        self.halt.set()
+        self.pool.shutdown(wait=False, cancel_futures=True)
+
+
+class _Part(Search):
+    whole: Search
+    lift: Callable[[Ints], Ints]
+
+    def offer(self, values: Ints, routed: float | None = None) -> None:
+        super().offer(values)
+        self.whole.offer(self.lift(values))
+
+    def over(self, until: float = math.inf) -> bool:
+        return super().over(until) or self.whole.over()
+
+    def report(self) -> None:
+        self.whole.report()
+
+
+def reaches(bound: float, cost: float) -> bool:
+    """Whether a bound proves a cost optimal, but for rounding."""
+    return bound >= cost - 1e-12 * max(1.0, abs(cost))

@@ -1,11 +1,13 @@
 """Which method runs when."""
 
-from functools import cached_property, partial
+import time
+from contextlib import ExitStack
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from pesp._solver.coarse import coarsen
 from pesp._solver.kernel_cache import Kernels
-from pesp._solver.reduction import Problem
-from pesp._solver.result import Method
+from pesp._solver.routed import Routing
 from pesp._solver.search import Search
 
 if TYPE_CHECKING:
@@ -19,51 +21,81 @@ _LONGEST_PERIOD = 14_400
 
 
 class Strategy:
-    def __init__(self, search: Search, problem: Problem) -> None:
-        self.search, self.problem = search, problem
+    def __init__(self, search: Search, routing: Routing | None, bounding: bool = True) -> None:
+        self._bounding = bounding
+        self.search, self.routing = search, routing
         self.kernels = Kernels()
+        self._resources = ExitStack()
 
     @cached_property
     def exact(self) -> "Exact":
         from pesp._solver.cpsat import Exact
 
-        return Exact(self.search, self.problem)
+        return Exact(self.search)
 
     @cached_property
     def satisfier(self) -> "Exact":
         from pesp._solver.cpsat import Exact
 
-        return Exact(self.search, self.problem, optimise=False)
+        return Exact(self.search, optimise=False)
 
     @cached_property
     def annealer(self) -> "Evolution":
-        from pesp._solver.anneal.breeder import Breeder
-        from pesp._solver.anneal.crew import Threads
+        from pesp._solver.anneal.crew import Crew, Threads
         from pesp._solver.anneal.evolution import Evolution
         from pesp._solver.anneal.landscape import Landscape
+        from pesp._solver.anneal.rerouting import RoutedLandscape, new_breeder
 
-        search, new_breeder = self.search, partial(Breeder, Landscape(self.problem))
-        return Evolution(search, new_breeder(), Threads(search.pool, search.workers, new_breeder))
+        search, routing = self.search, self.routing
+        landscape = (
+            RoutedLandscape(search.problem, routing) if routing else Landscape(search.problem)
+        )
+        crew: Crew = Threads(search, landscape)
+        if search.options.cluster is not None:
+            from pesp._solver.anneal.cluster import Cluster
 
-    def run(self, method: Method) -> None:
-        search, problem = self.search, self.problem
+            crew = self._resources.enter_context(Cluster(search.options.cluster, landscape, crew))
+        return Evolution(search, new_breeder(landscape), crew, self._bounding)
+
+    def run(self) -> None:
+        search, problem, method = self.search, self.search.problem, self.search.options.method
         if method == "cpsat" or problem.variables == 1 or problem.period > _LONGEST_PERIOD:
             self.exact.run(search.limit)
             return
         small = method == "auto" and problem.live().sum() <= _SMALL
-        if small:
-            exact = self.exact
-            exact.run(min(search.now() + 1, search.after(0.3)))
-        self._await_kernels(small)
-        if method == "auto":
-            if small:
-                self._anneal(0.1)
-                self._prove(0.4)
-            elif search.best is None:
-                self._anneal(0.05)
-            if search.best is None and not search.over():
-                self.satisfier.run(search.after(0.5))
-        self._anneal(1.0)
+        with self._resources:
+            if small and (problem.weight.any() or not self.routing):
+                exact = self.exact
+                exact.run(min(search.now() + 1, search.after(0.3)))
+            self._await_kernels(small)
+            self._anneal_coarsely()
+            if method == "auto":
+                self._mix(small and not self.routing)
+            self._anneal(1.0)
+
+    def _anneal_coarsely(self) -> None:
+        """A sweep takes time in proportion to the period, so a long one is first cut down."""
+        search = self.search
+        if search.over() or (coarse := coarsen(search.problem)) is None:
+            return
+        with search.part(coarse.problem, coarse.refined, search.after(0.6)) as part:
+            strategy = Strategy(part, None, bounding=False)
+            with strategy._resources:
+                strategy.annealer.find_feasible(part.after(0.4))
+                if part.best is not None and not self.routing:
+                    strategy._anneal(1.0)
+
+    def _mix(self, provable: bool) -> None:
+        search = self.search
+        if provable:
+            self._anneal(0.1)
+            if not search.over():
+                self.exact.run(search.after(0.4))
+        if search.best is None and not search.over():
+            annealer = self.annealer
+            annealer.find_feasible(search.after(0.3))
+        if search.best is None and not search.over():
+            self.satisfier.run(search.after(0.5))
 
     def _await_kernels(self, small: bool) -> None:
         """Let CP-SAT search for as long as the kernels are being compiled."""
@@ -71,16 +103,17 @@ class Strategy:
         if search.over() or ready():
             return
         self.kernels.prepare()
-        if search.best is None and not small:
-            self.satisfier.run(search.limit, ready)
-        if not (search.over() or ready()):
-            self.exact.run(search.limit, ready)
+        if not search.clock.by_work:
+            if search.best is None and not small:
+                self.satisfier.run(search.limit, ready)
+            if not (search.over() or ready()):
+                self.exact.run(search.limit, ready)
+        while not (search.over() or ready()):
+            self.kernels.prepare()
+            search.report()
+            time.sleep(0.05)
 
     def _anneal(self, share: float) -> None:
         if not self.search.over():
             annealer = self.annealer
             annealer.run(self.search.after(share))
-
-    def _prove(self, share: float) -> None:
-        if not self.search.over():
-            self.exact.run(self.search.after(share))

@@ -13,7 +13,7 @@ _MOST_PROBLEMS = 50
 
 def require_routes(plan: Plan, timetable: Timetable) -> None:
     """Raise InputError unless every train runs over known sections, with its times in order."""
-    hops = {hop for s in plan.sections.values() for hop in (s.between, s.between[::-1])}
+    hops = _hops(plan)
     faulty = [train for train in timetable.trains if not _sound(train, hops)]
     if not faulty:
         return
@@ -25,6 +25,16 @@ def require_routes(plan: Plan, timetable: Timetable) -> None:
                 place = Place(timetable.file, visit.row if visit else None)
                 problems[message] = Problem(place, message, fix or advice(visit and visit.station))
     raise InputError(problems.values())
+
+
+def on_the_track(plan: Plan, timetable: Timetable) -> Timetable:
+    """Without the trains that `require_routes` would refuse."""
+    hops = _hops(plan)
+    return Timetable(tuple(t for t in timetable.trains if _sound(t, hops)), timetable.file)
+
+
+def _hops(plan: Plan) -> set[tuple[str, str]]:
+    return {hop for s in plan.sections.values() for hop in (s.between, s.between[::-1])}
 
 
 def _sound(train: Train, hops: set[tuple[str, str]]) -> bool:

@@ -1,6 +1,6 @@
 """A TOML document, and the problems found in it so far."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -57,9 +57,13 @@ class Document:
         others = self._problems.setdefault(first, [])
         if problem.place.line and problem.place.line != first.place.line:
             others.append(problem.place.line)
-        if len(self._problems) == MAX_PROBLEMS:
+        if len(self._problems) >= MAX_PROBLEMS:
             last = f"Reading stopped after {MAX_PROBLEMS} problems."
             raise InputError([*self._sorted(), Problem(Place(self.file), last, "Fix these first.")])
+
+    def add_problems(self, problems: Iterable[Problem]) -> None:
+        """Note the problems of a file that this one names."""
+        self._problems |= {problem: [] for problem in problems}
 
     def raise_problems(self) -> None:
         if self._problems:
@@ -67,7 +71,7 @@ class Document:
 
     def _sorted(self) -> list[Problem]:
         problems = [_also_on(problem, lines) for problem, lines in self._problems.items()]
-        return sorted(problems, key=lambda problem: problem.place.line or 0)
+        return sorted(problems, key=lambda p: (p.place.file != self.file, p.place.line or 0))
 
 
 def _also_on(problem: Problem, lines: list[int]) -> Problem:

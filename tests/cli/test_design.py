@@ -5,6 +5,7 @@ import pytest
 
 import pesp
 from pesp._cli import options
+from pesp._solver.options import Options
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_the_options_agree_with_the_library():
     from pesp._solver.result import Method
 
     assert set(options.METHODS) == set(get_args(Method))
-    assert pesp.design.__kwdefaults__["time_limit"] == options.TIME_LIMIT
+    assert Options().limit == options.TIME_LIMIT
 
 
 @pytest.mark.parametrize(
@@ -105,10 +106,17 @@ def test_the_start_is_never_overwritten(run, designed, no_search):
     assert "copy" in run("design shuttle.toml --start out/timetable.csv -o ./out/", 2).stderr
 
 
-def test_a_start_that_breaks_the_plan_is_pointed_out(run, designed, edit_plan):
+def test_a_start_that_breaks_the_plan_is_mended_and_the_change_shown(run, designed, edit_plan):
     edit_plan("run = 12", "run = 11")
-    assert "breaks" in run("design edited.toml --start out/timetable.csv").stderr
-    assert "breaks" not in run("design shuttle.toml --start out/timetable.csv").stderr
+    again = "--start out/timetable.csv --stay-close"
+    assert "Changed    S1" in run(f"design edited.toml {again}").stdout
+    assert "Changed    no line" in run(f"design shuttle.toml {again}").stdout
+    assert "start" in run("design shuttle.toml --stay-close", 2).stderr
+
+
+def test_a_work_limit_takes_the_place_of_the_time_limit(run):
+    assert "optimal" in run("design shuttle.toml --work-limit 2").stdout
+    assert "only one" in run("design shuttle.toml --work-limit 2 --time-limit 2", 2).stderr
 
 
 def test_a_bad_plan_is_named_with_its_line(run, edit_plan):

@@ -26,13 +26,12 @@ def test_an_infeasible_instance_exits_with_1(run):
     assert not Path("times.txt").exists()
 
 
-def test_solve_improves_on_a_start_and_points_out_a_broken_one(run):
+def test_solve_improves_on_a_start_and_mends_a_broken_one(run):
     Path("worse.txt").write_text("1; 0\n2; 2\n3; 5\n")
     Path("broken.txt").write_text("1; 0\n2; 0\n3; 0\n")
     result = run("solve triangle.txt --start worse.txt --json")
     assert '"objective": 3.0' in result.stdout
-    assert "breaks" not in result.stderr
-    assert "breaks" in run("solve triangle.txt --start broken.txt --json").stderr
+    assert '"objective": 3.0' in run("solve triangle.txt --start broken.txt --json").stdout
 
 
 def test_solve_never_overwrites_its_instance(run):

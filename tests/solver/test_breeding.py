@@ -48,6 +48,7 @@ def test_mending_escapes_where_cold_sweeps_are_stuck():
     instance = instance_of(4, 60, [(i, j, 1, 3, 0) for i, j in pairs if planted[i] != planted[j]])
     folding, breeder = fold(instance), breeder_of(instance)
     blocks, values = np.arange(breeder.x.lines), np.zeros(61, dtype=np.int32)
+    breeder.set_penalties(1.0)
     assert breeder.settle(values, np.zeros(50), blocks, 0).breaches
     assert not breeder.settle(values, np.zeros(1), blocks, 100_000).breaches
     assert not breaches(instance, folding.times(breeder.landscape.complete(values)))
@@ -60,6 +61,13 @@ def test_a_population_keeps_the_best_members_that_are_far_enough_apart():
     population.spacing = 0.05
     shifted = breeder.adopt((one.values + 7) % 60)
     offers = [three, one, shifted._replace(cost=11), two, three, shifted._replace(cost=9)]
-    assert [population.admit(member) for member in offers] == [True, True, False, True, False, True]
+    assert [population.admit(member) > 0 for member in offers] == [
+        True,
+        True,
+        False,
+        True,
+        False,
+        True,
+    ]
     assert sorted(member.cost for member in population.members) == [9, 20]
     assert not population.admit(three._replace(cost=0, breaches=1))

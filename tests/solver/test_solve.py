@@ -30,7 +30,7 @@ def test_the_model_agrees_with_brute_force_on_every_kind_of_constraint():
 def test_annealing_alone_reaches_the_proven_optimum(kernels, period):
     instance = line_instance(period, lines=5, transfers=14, period=period)
     proven = solve(instance, method="cpsat")
-    annealed = solve(instance, method="anneal", time_limit=0.5)
+    annealed = solve(instance, method="anneal", work_limit=0.3)
     assert proven.status == "optimal"
     assert annealed.objective == proven.objective
 
@@ -56,7 +56,7 @@ def test_an_interrupt_keeps_the_best_times_so_far(kernels):
 
 def test_a_start_is_kept_when_there_is_no_time_to_improve_on_it(kernels):
     instance = line_instance(2, lines=30, transfers=400)
-    first = solve(instance, method="anneal", time_limit=0.5)
+    first = solve(instance, method="anneal", work_limit=0.1)
     assert solve(instance, start=first.times, time_limit=1e-6).objective == first.objective
 
 
@@ -73,8 +73,8 @@ def test_a_small_instance_is_proven_without_the_kernels(monkeypatch):
 
 
 def test_times_that_break_the_instance_never_leave_the_solver(monkeypatch):
-    def cheat(self, method):
-        self.search.offer(self.problem, np.zeros(self.problem.variables, dtype=np.int64))
+    def cheat(self):
+        self.search.offer(np.zeros(self.search.problem.variables, dtype=np.int64))
 
     monkeypatch.setattr(strategy.Strategy, "run", cheat)
     with pytest.raises(VerificationError, match="activity 1"):
@@ -88,7 +88,16 @@ def test_weights_that_are_no_simple_fractions_still_give_a_valid_bound():
     assert solution.bound <= solution.objective == pytest.approx(solution.bound)
 
 
-@pytest.mark.parametrize("options", [{"time_limit": 0}, {"workers": 0}, {"method": "best"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"time_limit": 0},
+        {"workers": 0},
+        {"method": "best"},
+        {"time_limit": 1, "work_limit": 1},
+        {"stay_close": True},
+    ],
+)
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         solve(line_instance(0), **options)

@@ -22,8 +22,9 @@ def build(plan_file: str, target: str, as_json: bool) -> Exit:
     require_lines(plan)
     network = builder.build(plan)
     with uninterrupted():
-        notes = write_network(network, target, [plan_file])
-    constant = network.instance.constant
+        notes = write_network(network, target, plan.files)
+    demand = network.instance.demand
+    constant = network.instance.constant + (demand.bound if demand else 0.0)
     if as_json:
         output.as_json({"folder": target, "constant": constant, "notes": notes})
     else:

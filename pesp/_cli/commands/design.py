@@ -1,6 +1,7 @@
 """pesp design"""
 
 import os
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,11 +11,11 @@ from pesp._cli import options, output
 from pesp._cli.exits import Exit, after_search
 
 if TYPE_CHECKING:
-    from pesp import Design, Plan, Timetable
+    from pesp import Design, Journeys, Plan
 
 _WRITING = 2e-5
 """Seconds for each row of the timetable."""
-_SHOWING = 1e-3
+_SHOWING = 5e-4
 """Seconds for each call of a line at a station."""
 
 
@@ -22,14 +23,13 @@ _SHOWING = 1e-3
 @options.plan
 @options.output("DIR", "Write DIR/timetable.csv.")
 @options.search
-@options.method
-@options.start
+@options.solver
 @options.stations
 @options.json
 def design(
     plan_file: str,
     target: str | None,
-    time_limit: float,
+    time_limit: float | None,
     start: str | None,
     stations: tuple[str, ...],
     as_json: bool,
@@ -43,12 +43,12 @@ def design(
 
     plan = pesp.read_plan(plan_file)
     boards = inputs.station_ids(plan, stations)
-    sources = [plan_file] if start is None else [plan_file, start]
+    sources = plan.files if start is None else (*plan.files, start)
     file = None if target is None else os.path.join(target, "timetable.csv")
-    searching.check_target(file, [plan_file], start)
-    first = None if start is None else _start(plan, start)
+    searching.check_target(file, plan.files, start)
+    first = None if start is None else inputs.timetable_for(plan, start)
     run = pesp.design  # Imported before the clock is read.
-    with searching.Watch(time_limit) as watch:
+    with searching.Watch(time_limit, search["work_limit"]) as watch:
         left = watch.left(_reserve(plan, as_json))
         result = run(plan, time_limit=left, start=first, progress=watch, **search)
     if (timetable := result.timetable) is None:
@@ -62,22 +62,12 @@ def design(
             interrupted=result.interrupted,
         )
     if as_json:
-        output.as_json(_fields(result) | {"seconds": round(watch.elapsed(), 3), "file": file})
+        output.as_json(_fields(plan, result) | {"seconds": round(watch.elapsed(), 3), "file": file})
     else:
         _show(plan, result, boards)
         if timetable is not None and file is None:
             output.note("The timetable was not saved. Add -o DIR to write DIR/timetable.csv.")
     return after_search(result.status)
-
-
-def _start(plan: "Plan", file: str) -> "Timetable":
-    from pesp._cli.inputs import timetable_for
-
-    timetable = timetable_for(plan, file)
-    if pesp.check(plan, timetable):
-        output.note(f"{file} breaks the plan, so the result may be far from it. To see how:")
-        output.note(f"  {output.command('check', plan.file, file)}")
-    return timetable
 
 
 def _reserve(plan: "Plan", as_json: bool) -> float:
@@ -86,7 +76,7 @@ def _reserve(plan: "Plan", as_json: bool) -> float:
     return writing if as_json else writing + 0.1 + _SHOWING * sum(count for count, _ in calls)
 
 
-def _fields(result: "Design") -> dict[str, object]:
+def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
     stability = result.stability
     return {
         "status": result.status,
@@ -96,7 +86,21 @@ def _fields(result: "Design") -> dict[str, object]:
         "stable": stability and stability.stable,
         "vehicles": None if result.timetable is None else sum(result.vehicles.values()),
         "vehicles_by_line": result.vehicles,
+        "changed": result.changed,
+        "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,
+    }
+
+
+def _journeys(plan: "Plan", found: "Journeys") -> dict[str, object]:
+    loads = (
+        (call.line, *plan.course(call).route[call.position : call.position + 2], passengers)
+        for call, passengers in found.loads.items()
+    )
+    figures = ("passengers", "unserved", "mean_time", "mean_changes", "extra")
+    return {name: getattr(found, name) for name in figures} | {
+        "worst": [asdict(journey) for journey in found.worst],
+        "loads": [dict(zip(("line", "from", "to", "passengers"), x, strict=True)) for x in loads],
     }
 
 
@@ -107,6 +111,6 @@ def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
 
     tables = list(summary(plan, result))
     if result.timetable is not None and result.stability is not None:
-        tables += timetable_tables(plan, result.timetable, stations)
+        tables += timetable_tables(plan, result.timetable, stations, result.journeys)
         tables += stability(plan, result.stability)
     output.tables(tables)

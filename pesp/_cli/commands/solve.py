@@ -9,41 +9,41 @@ from pesp._cli import options, output
 from pesp._cli.exits import Exit, after_search
 
 if TYPE_CHECKING:
-    from pesp import Instance, Solution
+    from pesp import Solution
 
 _WRITING = 2e-6
 """Seconds for each event."""
 _SHOWING = 0.1
 
 
-@click.command(short_help="Solve a PESPlib or LinTim instance.")
+@click.command(short_help="Solve a PESPlib, LinTim or TimPassLib instance.")
 @click.argument("source", metavar="INSTANCE", type=options.PATH)
 @options.output("FILE", "Write the timetable, as 'event; time' lines.")
 @options.search
-@options.method
-@options.start
+@options.solver
 @options.json
 def solve(
     source: str,
     target: str | None,
-    time_limit: float,
+    time_limit: float | None,
     start: str | None,
     as_json: bool,
     **search: Any,
 ) -> Exit:
-    """Minimise the weighted slack of INSTANCE, a PESPlib file or a LinTim folder.
+    """Minimise the weighted slack of INSTANCE, a PESPlib file or a LinTim folder, or the total
+    travel time of a TimPassLib folder.
 
     Ctrl-C ends the search and writes the best timetable so far.
     """
     from pesp._cli import searching
-    from pesp._formats.instances import instance_files, write_times
+    from pesp._formats.instances import instance_files, read_times, write_times
 
     instance = pesp.read_instance(source)
     sources = instance_files(source)
     searching.check_target(target, sources, start)
-    first = None if start is None else _start(instance, start)
+    first = None if start is None else read_times(start, instance)
     run = pesp.solve  # Imported before the clock is read.
-    with searching.Watch(time_limit) as watch:
+    with searching.Watch(time_limit, search["work_limit"]) as watch:
         left = watch.left(_WRITING * instance.events + (0 if as_json else _SHOWING))
         solution = run(instance, time_limit=left, start=first, progress=watch, **search)
     if (times := solution.times) is None:
@@ -65,19 +65,6 @@ def solve(
         if times is not None and file is None:
             output.note("The timetable was not saved. Add -o FILE to write it.")
     return after_search(solution.status)
-
-
-def _start(instance: "Instance", file: str) -> dict[int, int]:
-    import numpy as np
-
-    from pesp._formats.instances import read_times
-    from pesp._network.verify import breaches
-
-    times = read_times(file, instance)
-    in_order = np.array([times[event] for event in instance.event_ids.tolist()], dtype=np.int64)
-    if broken := breaches(instance, in_order):
-        output.note(f"{file} breaks {broken[0]}, so the result may be far from it.")
-    return times
 
 
 def _fields(solution: "Solution") -> dict[str, object]:

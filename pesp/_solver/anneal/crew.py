@@ -1,12 +1,14 @@
 """The workers that carry out errands."""
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from typing import Protocol
 
-from pesp._solver.anneal.breeder import Breeder
 from pesp._solver.anneal.errands import Errand, Harvest, carry_out
+from pesp._solver.anneal.landscape import Landscape
+from pesp._solver.anneal.rerouting import new_breeder
+from pesp._solver.clock import Clock
+from pesp._solver.search import Search
 
 
 class Crew(Protocol):
@@ -21,20 +23,30 @@ class Crew(Protocol):
     def submit(self, errand: Errand, seed: int, by_work: bool) -> Future[Harvest]: ...
 
 
+class Workshop:
+    """A landscape, with a breeder for each thread that comes to work on it."""
+
+    def __init__(self, landscape: Landscape, halt: threading.Event | None = None) -> None:
+        self._landscape, self._halt = landscape, halt
+        self._local = threading.local()
+
+    def __reduce__(self) -> tuple[type, tuple[Landscape]]:
+        return Workshop, (self._landscape,)
+
+    def carry_out(self, errand: Errand, seed: int, by_work: bool) -> Harvest:
+        if not hasattr(self._local, "breeder"):
+            self._local.breeder = new_breeder(self._landscape)
+        return carry_out(self._local.breeder, errand, seed, Clock(by_work, self._halt))
+
+
 class Threads:
     """The cores of this machine. The kernels release the interpreter's lock."""
 
     shortest = 0.02
 
-    def __init__(self, pool: Executor, size: int, new_breeder: Callable[[], Breeder]) -> None:
-        self.size = size
-        self._pool, self._new_breeder = pool, new_breeder
-        self._local = threading.local()
+    def __init__(self, search: Search, landscape: Landscape) -> None:
+        self.size = search.options.threads
+        self._pool, self._workshop = search.pool, Workshop(landscape, search.halt)
 
     def submit(self, errand: Errand, seed: int, by_work: bool) -> Future[Harvest]:
-        return self._pool.submit(self._run, errand, seed, by_work)
-
-    def _run(self, errand: Errand, seed: int, by_work: bool) -> Harvest:
-        if not hasattr(self._local, "breeder"):
-            self._local.breeder = self._new_breeder()
-        return carry_out(self._local.breeder, errand, seed, by_work)
+        return self._pool.submit(self._workshop.carry_out, errand, seed, by_work)

@@ -3,13 +3,16 @@
 An errand's result depends on its own fields alone, so one that is lost can be run again.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from pesp._network.instance import Floats
-from pesp._solver.anneal.breeder import MOVES, Breeder
+from pesp._solver.anneal.bound import cycle_bound
+from pesp._solver.anneal.breeder import Breeder
+from pesp._solver.anneal.moves import MOVES
 from pesp._solver.anneal.population import Member, Population
 from pesp._solver.clock import Clock
 
@@ -22,7 +25,9 @@ class Harvest:
     """On the errand's clock."""
     gains: Floats = field(default_factory=lambda: np.zeros(len(MOVES)))
     efforts: Floats = field(default_factory=lambda: np.zeros(len(MOVES)))
-    """For each kind of move, how many members it brought in, and the work that it took."""
+    tries: Floats = field(default_factory=lambda: np.zeros(len(MOVES)))
+    """For each kind of move: how much it improved the population, its work, and its children."""
+    bound: float = -math.inf
     exhausted: bool = False
     """Whether an exact search went through its whole neighbourhood."""
 
@@ -31,8 +36,8 @@ class Errand(Protocol):
     def run(self, breeder: Breeder, harvest: Harvest) -> None: ...
 
 
-def carry_out(breeder: Breeder, errand: Errand, seed: int, by_work: bool) -> Harvest:
-    harvest, clock = Harvest(), Clock(by_work)
+def carry_out(breeder: Breeder, errand: Errand, seed: int, clock: Clock) -> Harvest:
+    harvest = Harvest()
     breeder.begin(seed, clock)
     errand.run(breeder, harvest)
     harvest.work, harvest.elapsed = clock.work, clock.now()
@@ -57,17 +62,21 @@ class Breed:
     population: Population
     odds: list[float]
     length: float
+    favour: float
+    """The chance that the best member is the first parent."""
 
     def run(self, breeder: Breeder, harvest: Harvest) -> None:
         population, clock, dice = self.population.copy(), breeder.clock, breeder.random
-        while not clock.work or clock.now() < self.length:
+        while not clock.work or clock.before(self.length):
             (kind,), before = dice.choices(range(len(MOVES)), self.odds), clock.work
             parent, other = dice.sample(population.members * (1 + (len(population.members) < 2)), 2)
+            parent = population.best() if dice.random() < self.favour else parent
             child = breeder.child(MOVES[kind], parent, other)
             harvest.efforts[kind] += clock.work - before
-            if population.admit(child):
+            harvest.tries[kind] += 1
+            if gain := population.admit(child):
                 harvest.members.append(child)
-                harvest.gains[kind] += 1
+                harvest.gains[kind] += min(gain / breeder.heat, 1.0)
         kept = set(map(id, population.members))
         harvest.members = [member for member in harvest.members if id(member) in kept]
 
@@ -92,8 +101,8 @@ class Polish:
     def run(self, breeder: Breeder, harvest: Harvest) -> None:
         from pesp._solver.polish import polish
 
-        landscape = breeder.landscape
-        values = polish(landscape.problem, landscape.complete(self.member.values), breeder.clock)
+        values = breeder.landscape.complete(self.member.values)
+        values = polish(breeder.problem_of(self.member), values, breeder.clock)
         harvest.members = [breeder.adopt(values)]
 
 
@@ -112,7 +121,15 @@ class Resolve:
         region = breeder.region(self.member, self.member, self.lines)
         free = landscape.line_variables(region.nonzero()[0])
         values, harvest.exhausted = resolve(
-            landscape.problem, landscape.complete(self.member.values), free, self.length,
-            breeder.clock, breeder.random.getrandbits(31),
+            breeder.problem_of(self.member), landscape.complete(self.member.values), free,
+            self.length, breeder.clock, breeder.random.getrandbits(31),
         )  # fmt: skip
         harvest.members = [] if values is None else [breeder.adopt(values)]
+
+
+@dataclass(frozen=True)
+class Bound:
+    length: float
+
+    def run(self, breeder: Breeder, harvest: Harvest) -> None:
+        harvest.bound = cycle_bound(breeder.landscape, self.length, breeder.clock)

@@ -10,7 +10,7 @@ from pesp._solver.anneal.bonds import find_bonds
 from pesp._solver.anneal.chains import find_chains
 from pesp._solver.anneal.packing import Packer, pack_factors
 from pesp._solver.anneal.pieces import cut_pieces, lay_out
-from pesp._solver.anneal.records import LANES, NOISE, Arrays, Scratch, Table
+from pesp._solver.anneal.records import LANES, NOISE, Arrays, Scratch, Table, aligned
 from pesp._solver.reduction import Mask, Problem
 
 _PRICES = 1 << 22
@@ -54,8 +54,15 @@ class Landscape:
 
     def heat(self) -> float:
         """The temperature at which lines melt: how much a line's cost varies with its time."""
-        spreads = self.spreads()[: self.pieces.hard]
-        return float(np.sqrt(2 * (spreads**2).sum() / max(self.lines, 1))) or 1.0
+        pieces, line_of = self.pieces, self.arrays.line_of
+        squares = self.spreads()[: pieces.hard] ** 2
+        between = squares[(line_of[pieces.i] != line_of[pieces.j])[: pieces.hard]].sum()
+        return float(np.sqrt(2 * max(between, 1e-4 * squares.sum()) / max(self.lines, 1))) or 1.0
+
+    def fixed_scales(self) -> Floats:
+        """Of the pieces of cost, as the problem has them."""
+        term = self.pieces.term[: self.pieces.hard]
+        return np.where(term < 0, 1.0, self.problem.weight[term])
 
     def tight(self) -> bool:
         """Whether there are constraints that the move of a line cannot price by itself."""
@@ -109,9 +116,9 @@ def new_scratch(x: Arrays) -> Scratch:
     tree = int(sizes[x.blocks["rigid"] == 0].max(initial=1))
     prices = min(_PRICES, tree * (int(x.nodes["span"].max(initial=0)) + 1) * x.width)
     return Scratch(
-        costs=_aligned((tree + 2) * (2 * x.width + LANES) + LANES),
-        edges=_aligned(tree * x.width),
-        prices=_aligned(prices if len(x.factors) else 0),
+        costs=aligned((tree + 2) * (2 * x.width + LANES) + LANES),
+        edges=aligned(tree * x.width),
+        prices=aligned(prices if len(x.factors) else 0),
         priced=np.zeros(tree, dtype=np.int64),
         saved=np.zeros(int(sizes.max(initial=1)), dtype=np.int32),
         load=np.zeros(2 * x.period + 1, dtype=np.int32),
@@ -121,12 +128,5 @@ def new_scratch(x: Arrays) -> Scratch:
         random=np.zeros(16, dtype=np.uint64),
         suspect=np.zeros(x.lines + 1, dtype=np.bool_),
         pull=np.zeros(x.lines, dtype=np.float32),
-        scores=_aligned(x.lines + LANES),
+        scores=aligned(x.lines + LANES),
     )
-
-
-def _aligned(size: int) -> Table:
-    """Zeros that start at a cache line."""
-    memory = np.zeros(size + 16, dtype=np.float32)
-    start = -memory.ctypes.data % 64 // 4
-    return memory[start : start + size]

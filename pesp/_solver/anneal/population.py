@@ -8,8 +8,9 @@ import numpy as np
 from pesp._solver.anneal.records import SIGNATURE, Bonds, Table
 from pesp._solver.kernels.breeding import count_differences
 
-_BREACH = 1e6
+_BREACH = 1e7
 """A breach ranks as this many times the melting temperature: worse than any cost."""
+_NOBODY = np.zeros(0, dtype=np.float32)
 
 
 class Member(NamedTuple):
@@ -21,6 +22,10 @@ class Member(NamedTuple):
     marks: Table
     troubled: Table
     """The lines that are in a breach."""
+    routed: float = 0.0
+    """The part of the cost that comes from journeys which are longer than they might be."""
+    flows: Table = _NOBODY
+    """The passengers on each term."""
 
 
 class Population:
@@ -48,19 +53,22 @@ class Population:
     def best(self) -> Member:
         return self.members[self._ranks.argmin()]
 
-    def admit(self, member: Member) -> bool:
-        """Let a member in, unless a better one is near it. It displaces a near one or the worst."""
+    def admit(self, member: Member) -> float:
+        """Let a member in, unless a better one is near it.
+
+        It displaces a near one, or else the worst. Returns by how much it is better than that one.
+        """
         rank, place = self.rank(member), int(self._ranks.argmax())
         if rank >= self._ranks[place]:
-            return False
+            return 0.0
         counts = np.empty(len(self.members), dtype=np.int64)
         count_differences(self._signatures, member.marks, self._modulus, self._tolerance, counts)
         near = (counts <= self.spacing * self._signatures.shape[1]).nonzero()[0]
         if len(near):
             if rank >= self._ranks[near].min():
-                return False
+                return 0.0
             place = near[self._ranks[near].argmax()]
         self.members[place : place + 1] = [member]
-        self._ranks[place] = rank
+        gain, self._ranks[place] = self._ranks[place] - rank, rank
         self._signatures[place] = member.marks[: self._signatures.shape[1]]
-        return True
+        return gain

@@ -119,3 +119,94 @@ class Scratch(NamedTuple):
     """For each line, whether it may be in a breach."""
     pull: Table
     scores: Table
+
+
+TERM = _record("i", "a", "j", "b", "c", "modulus")
+ARC = _record("tail", "term", "short_term", "least", "change", "common")
+"""`common` is the interval that the lines at both its ends share, as in `Routes.every`."""
+PAIR = np.dtype([("origin", np.int32), ("destination", np.int32), ("customers", np.float64)])
+
+
+class Routes(NamedTuple):
+    boards: Table
+    """For each node, the origin whose journeys can start with it, or -1."""
+    every: Table
+    """The interval of its line, as a set of prime powers."""
+    into: Table
+    """Where its `arcs` start."""
+    arcs: Table
+    ending: Table
+    """Where each stop's nodes start in `ends`."""
+    ends: Table
+    pairs: Table
+    """Grouped by their batch of origins."""
+    terms: Table
+
+
+class RouteScratch(NamedTuple):
+    distance: Table
+    last_arc: Table
+    end: Table
+    changed: Table
+    length: Table
+    slack: Table
+    path: Table
+    after: Table
+
+
+EDGE = _record("first", "low", "count")
+"""Its costs, from `first` on, are of the differences `low` to `low + count - 1`."""
+WAY = _record("tail", "head", "edge", "sign")
+STEP = _record("edge", "sign", "message")
+
+
+class CycleGraph(NamedTuple):
+    period: int
+    width: int
+    ceiling: np.float32
+    edges: Table
+    arcs: Table
+    leaving: Table
+    """Where each node's `arcs` start."""
+    lengths: Table
+    """Of the edges: good cycles are short."""
+    shares: Table
+    beliefs: Table
+    """The edges' costs, less the messages that the cycles have taken."""
+
+
+class Cycles(NamedTuple):
+    used: Table
+    """How many cycles there are, and how many of the `messages` they use."""
+    starts: Table
+    steps: Table
+    messages: Table
+
+
+class CycleScratch(NamedTuple):
+    longest: int
+    forward: Table
+    backward: Table
+    queue: Table
+    keys: Table
+    settled: Table
+    parent: Table
+    depth: Table
+    slot: Table
+    seen: Table
+    stamp: Table
+    random: Table
+
+
+def pack(kind: np.dtype[np.void], *columns: Table) -> Table:
+    packed = np.empty(len(columns[0]), dtype=kind)
+    for name, column in zip(kind.names or (), columns, strict=True):
+        packed[name] = column
+    return packed
+
+
+def aligned(size: int) -> Table:
+    """Zeros that start at a cache line."""
+    memory = np.zeros(size + 16, dtype=np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + size]

@@ -91,6 +91,23 @@ def least(_: Any, one: Any, other: Any) -> Any:
 
 
 @intrinsic
+def where_less(_: Any, one: Any, other: Any, then: Any, otherwise: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return _lanes(_lanes, _lanes, _lanes, _lanes), emit
+
+
+@intrinsic
+def any_less(_: Any, one: Any, other: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, ir.IntType(LANES)(0))
+
+    return types.boolean(_lanes, _lanes), emit
+
+
+@intrinsic
 def lowest(_: Any, vector: Any, count: Any) -> Any:
     """The least of the first `count` lanes, and the first lane that holds it."""
     result = types.Tuple((types.float32, types.int64))

@@ -13,6 +13,8 @@ from pesp._solver.kernels.proposals import FAR, draw, price_shifts, propose_tree
 _ALERT = 8
 """For how many of a block's moves a factor is priced after a proposal ran into it."""
 _TRIES = 3
+_TIES = 1e-3
+"""Mending is just warm enough to break ties at random, or it could go round in a circle."""
 
 
 @inner
@@ -130,7 +132,8 @@ def sweep(
         if move < planned:
             b, heat = order[move % len(order)], heats[move // len(order)]
         else:
-            b, heat = next_troubled(x, s, scales, values, b, step), heats[len(heats) - 1]
+            b = next_troubled(x, s, scales, values, b, step)
+            heat = max(heats[len(heats) - 1], _TIES * step)
             if b < 0:
                 return move - planned
         _move(x, s, scales, values, x.blocks[b], heat, walk)

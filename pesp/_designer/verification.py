@@ -1,0 +1,55 @@
+"""From the solver's result to a design: nothing is taken on trust."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pesp._designer.result import Design
+from pesp._errors import VerificationError
+from pesp._maxplus.stability import verified_stability
+from pesp._network.network import Network
+from pesp._network.times import to_timetable
+from pesp._plan.model import Plan
+from pesp._solver.result import Solution
+from pesp._timetable.check import check
+from pesp._timetable.figures import costs, vehicles
+from pesp._timetable.journeys import journeys
+from pesp._timetable.model import Timetable
+from pesp._timetable.pattern import match
+
+
+def checking_time(plan: Plan) -> float:
+    """About the seconds that it takes to check and analyse a timetable."""
+    visits = sum(len(c.calls) * plan.period // plan.lines[c.line].every for c in plan.courses())
+    return 1.2e-4 * visits
+
+
+def design_of(network: Network, solution: Solution) -> Design:
+    if solution.times is None or solution.objective is None:
+        return Design(
+            status=solution.status, bound=solution.bound, interrupted=solution.interrupted
+        )
+    timetable = to_timetable(network, np.array(list(solution.times.values())))
+    if violations := check(network.plan, timetable):
+        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
+    result = analysed(network.plan, timetable)
+    cost = result.objective or 0.0
+    if not math.isclose(cost, solution.objective, rel_tol=1e-9, abs_tol=1e-4):
+        raise VerificationError(f"the timetable costs {cost}, not {solution.objective}")
+    bound = cost if solution.status == "optimal" else solution.bound
+    return replace(result, status=solution.status, bound=bound, interrupted=solution.interrupted)
+
+
+def analysed(plan: Plan, timetable: Timetable) -> Design:
+    """The figures of a timetable that has passed the check."""
+    pattern = match(plan, timetable)
+    travel = journeys(plan, pattern) if plan.demand else None
+    return Design(
+        status="feasible",
+        objective=costs(plan, pattern).total + (travel.extra if travel else 0.0),
+        timetable=timetable,
+        vehicles=vehicles(plan, pattern),
+        stability=verified_stability(plan, pattern),
+        journeys=travel,
+    )

@@ -1,0 +1,80 @@
+"""Reading the demand: how many passengers travel between two stations."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from pesp._errors import InputError
+from pesp._formats.problems import BadValue, Problems, quoted
+from pesp._formats.table import number, read_table
+from pesp._plan.draft import Draft
+from pesp._plan.keys import MAX_PAIRS, MAX_PASSENGERS
+from pesp._plan.model import Pair
+from pesp._toml.words import nearest, show, tidy
+
+
+def read_pairs(draft: Draft) -> tuple[tuple[Pair, ...], tuple[str, ...]]:
+    """The pairs, each once and without those who stay where they are, and the files read."""
+    given = draft.root["demand"]
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    file = _beside_plan(given, draft) if isinstance(given, str) else None
+    try:
+        for origin, destination, passengers in _from_file(file, draft) if file else _inline(draft):
+            totals[origin, destination] += passengers
+    except InputError as error:
+        draft.document.add_problems(error.problems)
+    pairs = (Pair(*ends, total) for ends, total in totals.items() if total and ends[0] != ends[1])
+    return tuple(pairs), (file,) if file else ()
+
+
+def _inline(draft: Draft) -> Iterator[Pair]:
+    for table in [] if isinstance(draft.root["demand"], str) else draft.root.tables("demand"):
+        ends = (draft.station_names.find(table[e], table.at(e)) for e in ("origin", "destination"))
+        origin, destination = ends
+        if origin and destination and table["passengers"]:
+            yield Pair(origin, destination, table["passengers"])
+
+
+def _beside_plan(name: str, draft: Draft) -> str | None:
+    """A plan from someone else must not be able to read just any file."""
+    folder = os.path.dirname(draft.document.file)
+    file = os.path.join(folder, name.replace("\\", "/"))
+    if "\0" not in name and Path(os.path.realpath(file)).is_relative_to(os.path.realpath(folder)):
+        return file
+    fix = "Put the file beside the plan, or in a folder there."
+    draft.complain(("demand",), f"names {show(name)}, which is outside the plan's folder", fix)
+    return None
+
+
+def _from_file(file: str, draft: Draft) -> Iterator[Pair]:
+    names = Counter(table["name"] for table in draft.stations.values())
+    ids = {t["name"]: id for id, t in draft.stations.items() if t["name"] and names[t["name"]] == 1}
+    ids |= {id: id for id in draft.stations}
+    table = read_table(file, ("origin", "destination", "passengers"), known=ids)
+    problems = Problems(file)
+    for count, (line, (origin, destination, passengers)) in enumerate(table.rows):
+        if count == MAX_PAIRS:
+            problems.add(line, f"there are over {MAX_PAIRS:,} pairs", "leave out the smallest")
+            break
+        try:
+            ends = _station(origin, ids), _station(destination, ids)
+            yield Pair(*ends, _passengers(passengers, table.separator))
+        except BadValue as bad:
+            problems.add(line, bad.message, bad.fix)
+    problems.raise_any()
+
+
+def _station(given: str, ids: dict[str, str]) -> str:
+    if found := ids.get(given) or ids.get(tidy(given)):
+        return found
+    close = nearest(given, ids)
+    fix = f"did you mean {quoted(close)}?" if close else "use a station's id or name"
+    raise BadValue(f"the plan has no station {quoted(given)}", fix)
+
+
+def _passengers(text: str, separator: str) -> float:
+    value = int(text) if text.isdecimal() and len(text) < 9 else number(text, separator)
+    if not 0 <= value <= MAX_PASSENGERS:
+        raise BadValue(f"there cannot be {text} passengers", f"write 0 to {MAX_PASSENGERS:,}")
+    return float(value)

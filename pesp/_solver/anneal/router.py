@@ -1,0 +1,78 @@
+"""The passengers' network, packed for the routing kernel."""
+
+import numpy as np
+
+from pesp._network.instance import Ints
+from pesp._solver.anneal import records
+from pesp._solver.anneal.records import LANES, Routes, RouteScratch, Table, aligned, pack
+from pesp._solver.kernels.routing import route
+from pesp._solver.reduction import Problem
+from pesp._solver.routed import Routing
+
+
+class Router:
+    """One thread's."""
+
+    def __init__(self, routes: Routes) -> None:
+        self._routes = routes
+        nodes, arcs = len(routes.boards), len(routes.arcs)
+        self._scratch = RouteScratch(
+            distance=aligned(nodes * LANES),
+            last_arc=aligned(nodes * LANES),
+            end=aligned(len(routes.ending) * LANES),
+            changed=np.zeros(nodes, dtype=np.int32),
+            length=np.zeros(arcs, dtype=np.float32),
+            slack=np.zeros(len(routes.terms), dtype=np.int32),
+            path=np.zeros(nodes, dtype=np.int64),
+            after=np.zeros(nodes, dtype=np.int64),
+        )
+        batches = routes.pairs["origin"].max(initial=0) // LANES + 1
+        self.effort = float(1e-5 + 1e-8 * batches * (arcs + 4 * nodes) + 6e-8 * len(routes.pairs))
+
+    def route(self, values: Table, share: float = 1.0) -> tuple[float, Table]:
+        """The total travel time and the passengers on each term, with a share of the slack."""
+        flows = np.empty(len(self._routes.terms), dtype=np.float32)
+        return route(self._routes, self._scratch, values, share, flows), flows
+
+
+def pack_routes(problem: Problem, routing: Routing) -> Routes:
+    demand, ways = routing.demand, routing.demand.ways
+    nodes = np.argsort(ways.depths(), kind="stable")
+    number = np.argsort(nodes)
+    every = _prime_powers(demand.every, problem.period)
+    order = np.lexsort((ways.change, number[ways.head]))
+    arcs = pack(
+        records.ARC, number[ways.tail], routing.term, routing.short_term,
+        demand.lower + demand.penalty * ways.change, ways.change,
+        every[ways.tail] & every[ways.head],
+    )[order]  # fmt: skip
+    stops = int(max(ways.boards.max(initial=0), ways.alights.max(initial=0))) + 1
+    origins, origin = np.unique(demand.origin, return_inverse=True)
+    lane = np.full(stops + 1, -1)
+    lane[origins] = np.arange(len(origins))
+    pairs = pack(records.PAIR, origin, demand.destination, demand.customers)
+    ends = np.argsort(ways.alights[nodes], kind="stable")
+    terms = pack(
+        records.TERM, problem.i, problem.a, problem.j, problem.b, problem.c, problem.modulus
+    )
+    return Routes(
+        boards=lane[ways.boards[nodes]],
+        every=every[nodes],
+        into=np.searchsorted(number[ways.head][order], np.arange(len(nodes) + 1)),
+        arcs=arcs,
+        ending=np.searchsorted(ways.alights[nodes][ends], np.arange(stops + 1)),
+        ends=ends,
+        pairs=pairs[np.lexsort((demand.destination, origin // LANES))],
+        terms=terms,
+    )
+
+
+def _prime_powers(intervals: Ints, period: int) -> Ints:
+    """For each interval, one bit for each power of a prime that divides it."""
+    bits, bit, rest = np.zeros_like(intervals), 1, period
+    for prime in range(2, period + 1):
+        power = 1
+        while rest % prime == 0:
+            rest, power = rest // prime, power * prime
+            bits, bit = bits | bit * (intervals % power == 0), 2 * bit
+    return bits

@@ -1,0 +1,57 @@
+"""How a search is to be run."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NoReturn, get_args
+
+from pesp._errors import InputError, Place, Problem
+from pesp._solver.clock import Clock
+from pesp._solver.result import Method, Progress
+
+TIME_LIMIT = 30.0
+_MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    time_limit: float | None = None
+    work_limit: float | None = None
+    seed: int = 0
+    workers: int | None = None
+    method: Method = "auto"
+    cluster: str | None = None
+    progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in (("time", self.time_limit), ("work", self.work_limit)):
+            if limit is not None and not 0 < limit < math.inf:
+                refuse(f"the {name} limit is {limit}", "give a positive number")
+        if self.time_limit is not None and self.work_limit is not None:
+            refuse("there is both a time limit and a work limit", "give only one of them")
+        if self.workers is not None and not 1 <= self.workers <= _MOST_WORKERS:
+            refuse(f"there cannot be {self.workers} workers", f"give 1 to {_MOST_WORKERS}")
+        if self.method not in get_args(Method):
+            methods = ", ".join(get_args(Method))
+            refuse(f"there is no method {self.method!r}", f"choose from {methods}")
+        if self.cluster is not None and self.method == "cpsat":
+            refuse("CP-SAT does not run on a cluster", "leave out the method or the cluster")
+
+    @property
+    def limit(self) -> float:
+        return self.work_limit or self.time_limit or TIME_LIMIT
+
+    def until(self, clock: Clock, checking: float) -> float:
+        """When the search has to end, if it takes `checking` seconds to check its result."""
+        return self.limit - (0 if clock.by_work else min(checking, (self.limit - clock.now()) / 2))
+
+    @property
+    def threads(self) -> int:
+        if self.workers is None and hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return self.workers or os.cpu_count() or 1
+
+
+def refuse(message: str, fix: str) -> NoReturn:
+    raise InputError(Problem(Place(), message, fix))

@@ -1,0 +1,80 @@
+"""One search of one instance, from folding it to the times of its events."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pesp._network.instance import Instance, Ints
+from pesp._network.verify import breaches, objective
+from pesp._solver.clock import Clock
+from pesp._solver.options import Options
+from pesp._solver.reduction import fold
+from pesp._solver.routed import fold_routed, with_repetitions_tied
+from pesp._solver.search import OutOfTime, Search
+from pesp._solver.strategy import Strategy
+
+
+class Outcome(NamedTuple):
+    times: Ints | None
+    bound: float
+    """Infinite if it is proven that there are no times."""
+    interrupted: bool = False
+    attempt: Ints | None = None
+    """Without times, the least broken ones that were seen."""
+
+
+def run(
+    instance: Instance, options: Options, clock: Clock, until: float, start: Ints | None = None
+) -> Outcome:
+    """`start` must be feasible. The outcome is no worse."""
+    if instance.demand is None or instance.weight.any() or options.method == "cpsat":
+        return _search(instance, options, clock, until, start)
+    tied = with_repetitions_tied(instance)
+    keeps_ties = start is not None and not breaches(tied, start)
+    outcome = _search(tied, options, clock, until, start if keeps_ties else None)
+    if outcome.bound == math.inf and tied is not instance:
+        return _search(instance, options, clock, until, start)
+    if start is not None and not keeps_ties:
+        found = [start] if outcome.times is None else [start, outcome.times]
+        return outcome._replace(times=min(found, key=lambda times: objective(instance, times)))
+    return outcome
+
+
+def run_unseen(
+    instance: Instance, options: Options, clock: Clock, until: float, start: Ints | None = None
+) -> Outcome:
+    """A search whose objective would mean nothing to the user, who sees only the time pass."""
+    report = options.progress
+    blind = report and (lambda progress: report(replace(progress, objective=None, bound=None)))
+    return run(instance, replace(options, progress=blind or None), clock, until, start)
+
+
+def _search(
+    instance: Instance, options: Options, clock: Clock, until: float, start: Ints | None
+) -> Outcome:
+    demand = instance.demand
+    folding, routing = fold_routed(instance, demand) if demand else (fold(instance), None)
+    problem = folding.problem
+
+    def routed(values: Ints) -> float:
+        return demand.total(folding.times(values)) - demand.bound if demand else 0.0
+
+    search = Search(problem, options, clock, until, routed)
+    search.prove(math.inf if problem.contradictory() else problem.least_cost())
+    interrupted = False
+    try:
+        if start is not None:
+            search.offer(folding.values(start, np.ones(len(start), dtype=np.bool_))[0])
+        search.report()
+        if not search.over():
+            Strategy(search, routing).run()
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        search.close()
+    best, attempt = (v if v is None else folding.times(v) for v in (search.best, search.attempt))
+    return Outcome(best, search.bound, interrupted, attempt if best is None else None)

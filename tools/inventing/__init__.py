@@ -1,0 +1,1 @@
+"""Invented networks of any size, for the benchmarks."""
