@@ -43,12 +43,13 @@ def run_pesp(*arguments: object) -> Run:
 def seconds_to_a_timetable(reader: str, searcher: str, path: Path) -> float:
     """From the start of a fresh process to its end, if it stops at the first verified timetable."""
     program = f"""
-import sys, pesp
+import os, sys, pesp
 def stop(progress):
     if progress.objective is not None:
         raise KeyboardInterrupt
 result = pesp.{searcher}(pesp.{reader}(sys.argv[1]), time_limit=60, progress=stop)
-print('{{"found": 1}}' if result.objective is not None else '')
+print('{{"found": 1}}' if result.objective is not None else '', flush=True)
+os._exit(0)
 """
     run = run_python("-c", program, path)
     return run.seconds if run.answer else math.inf

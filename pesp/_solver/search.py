@@ -65,6 +65,8 @@ class Search:
         if cost < self.cost:
             cost += self._routed(values) if routed is None else routed
         with self._lock:
+            if self.best is None:
+                self._reported = -math.inf
             if cost < self.cost:
                 self.best, self.cost = values, cost
 

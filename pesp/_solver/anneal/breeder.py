@@ -22,7 +22,7 @@ _RAISE = 0.6
 _LARGEST_REGION = 400
 _CALL = 1e-5
 """The work of calling a kernel."""
-_FOUNDING = 0.8, 0.13
+_FOUNDING = 1.8, 0.18
 _TEMPERING = 0.4, 0.02
 """The first and the last temperature of a new timetable, in a loose problem and a tight one."""
 _SLIGHT = 0.06, 0.4
@@ -49,7 +49,7 @@ class Breeder:
         self._block_line = x.line_of[x.nodes["variable"][x.blocks["node"]]]
         self._region = np.zeros(x.lines + 1, dtype=np.bool_)
         self._mend_effort = 2 * float(landscape.efforts[: x.singles].mean())
-        self._measure_effort = 2e-9 * (len(x.pieces) + 10 * len(x.parts) + len(landscape.bonds.i))
+        self._measure_effort = 4e-9 * (len(x.pieces) + 10 * len(x.parts) + len(landscape.bonds.i))
         bonds = landscape.bonds
         held = np.bincount(bonds.neighbour, bonds.firmness[bonds.pair], x.lines)
         self._appeal = (1 / np.sqrt(held + 1e-9)).astype(np.float32)

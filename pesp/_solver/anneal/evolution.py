@@ -34,7 +34,7 @@ _LONGEST_BOUNDING = 30.0
 _FAVOUR = 0.2
 """If the search began with a timetable, this share of the children is of the best member."""
 _SPACING = 0.25
-_CROWD, _TIGHT_CROWD = 0.25, 0.04
+_CROWD, _TIGHT_CROWD = 0.22, 0.04
 """The population holds this times the square root of the sweeps that there is time for."""
 _LEAST_FOR_FOUNDING = 600
 """Sweeps. With time for fewer, a tight problem makes do with the timetables that it has."""

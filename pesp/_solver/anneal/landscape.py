@@ -108,7 +108,7 @@ def _efforts(x: Arrays) -> Floats:
     )
     parts = sizes[blocks["watch_end"]] - sizes[blocks["watch"]]
     rows = 2.5 * links + np.where(blocks["rigid"], 2, 50) * nodes
-    return 1e-9 * (50 + rows * x.width / LANES + 60 * parts)
+    return 1e-9 * (100 + 2 * rows * x.width / LANES + 40 * parts)
 
 
 def new_scratch(x: Arrays) -> Scratch:

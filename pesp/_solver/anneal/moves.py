@@ -27,9 +27,9 @@ class Move(NamedTuple):
     penalty: float = FIRM
 
 
-COOLING = cooling(0.25, 0.025, 10)
+COOLING = cooling(0.33, 0.03, 10)
 MOVES = (
-    Move(True, (0.05, 0.5), cooling(0.12, 0.025, 5)),
+    Move(True, (0.05, 0.5), cooling(0.17, 0.03, 5)),
     Move(True, (0.05, 0.5), COOLING, groups=True),
     Move(True, (0.05, 0.3), cooling(0.12, 0.12, 2), local=True, penalty=0.6),
     Move(True, (0.01, 0.06), np.zeros(1), local=True, penalty=2),

@@ -104,6 +104,9 @@ class RoutedBreeder(Breeder):
 
 
 def new_breeder(landscape: Landscape) -> Breeder:
-    return (
-        RoutedBreeder(landscape) if isinstance(landscape, RoutedLandscape) else Breeder(landscape)
+    """With its kernels loaded, which would otherwise count as the time of its first errand."""
+    breeder = Breeder(landscape)
+    breeder.settle(
+        np.zeros(landscape.problem.variables, np.int32), np.zeros(1), breeder.blocks[:0], 0
     )
+    return RoutedBreeder(landscape) if isinstance(landscape, RoutedLandscape) else breeder

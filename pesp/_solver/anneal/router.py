@@ -27,7 +27,7 @@ class Router:
             after=np.zeros(nodes, dtype=np.int64),
         )
         batches = routes.pairs["origin"].max(initial=0) // LANES + 1
-        self.effort = float(1e-5 + 1e-8 * batches * (arcs + 4 * nodes) + 6e-8 * len(routes.pairs))
+        self.effort = float(1e-5 + 2e-8 * batches * (arcs + 4 * nodes) + 1e-7 * len(routes.pairs))
 
     def route(self, values: Table, share: float = 1.0) -> tuple[float, Table]:
         """The total travel time and the passengers on each term, with a share of the slack."""

@@ -8,7 +8,7 @@ from pesp._solver.anneal.errands import Harvest
 from pesp._solver.anneal.moves import MOVES
 
 _FLOOR = 0.02
-_LOCAL = 0.1
+_LOCAL = 0.05
 """In a loose problem, local moves gain quickly but lead nowhere new, so their gains count less."""
 
 
