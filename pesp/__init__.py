@@ -7,10 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pesp._advice.explain import explain
+    from pesp._advice.hubs import HubLink
+    from pesp._advice.results import Concession, Cure, Explanation, Round, RoundStep, Rule
     from pesp._designer.design import design
     from pesp._designer.result import Design
     from pesp._errors import InputError, PespError, Problem, VerificationError
     from pesp._formats.instances import read_instance
+    from pesp._formats.plan_file import write_plan
     from pesp._formats.timetable_csv import read_timetable, write_timetable
     from pesp._maxplus.results import CircuitStep, Stability
     from pesp._maxplus.stability import stability
@@ -30,7 +34,11 @@ if TYPE_CHECKING:
 __all__ = [
     "BrokenTimetableError",
     "CircuitStep",
+    "Concession",
+    "Cure",
     "Design",
+    "Explanation",
+    "HubLink",
     "InputError",
     "Instance",
     "Journey",
@@ -39,6 +47,9 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Round",
+    "RoundStep",
+    "Rule",
     "Solution",
     "Stability",
     "Timetable",
@@ -48,15 +59,21 @@ __all__ = [
     "Visit",
     "check",
     "design",
+    "explain",
     "read_instance",
     "read_plan",
     "read_timetable",
     "solve",
     "stability",
+    "write_plan",
     "write_timetable",
 ]
 
 _MODULES = {
+    "_advice.explain": ("explain",),
+    "_advice.hubs": ("HubLink",),
+    "_advice.results": ("Concession", "Cure", "Explanation", "Round", "RoundStep", "Rule"),
+    "_formats.plan_file": ("write_plan",),
     "_designer.design": ("design",),
     "_designer.result": ("Design",),
     "_errors": ("InputError", "PespError", "Problem", "VerificationError"),

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from pesp._cli import output
-from pesp._cli.commands import build, check, design, init, show, solve, stability
+from pesp._cli.commands import build, check, design, explain, init, show, solve, stability
 from pesp._cli.exits import Exit
 from pesp._errors import InputError
 
@@ -51,6 +51,7 @@ def _defect(error: Exception) -> str:
     commands=[
         init.init,
         design.design,
+        explain.explain,
         show.show,
         check.check,
         stability.stability,

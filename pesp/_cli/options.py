@@ -21,6 +21,12 @@ def _positive(value: str | float) -> float:
     raise click.BadParameter(f"{value!r} is not a positive number, such as 10 or 2.5.")
 
 
+def _costs(_: object, __: object, given: tuple[str, ...]) -> dict[str, float | None] | None:
+    pairs = (word.strip().partition("=") for words in given for word in words.split(","))
+    costs = {kind: _positive(cost) if cost else None for kind, _, cost in pairs if kind != "none"}
+    return costs if given else None
+
+
 class _Name(click.Path):
     """A path that the shell can complete. What is wrong with the file, its reader says."""
 
@@ -42,13 +48,23 @@ stations = click.option(
     metavar="STATION",
     help="Add the departures from this station, by id or name. May be repeated.",
 )
+work_limit = click.option(
+    "--work-limit",
+    type=_positive,
+    metavar="UNITS",
+    help="Instead of a time limit, for a reproducible result. A unit is about a core-second.",
+)
+cures = click.option(
+    "--cure",
+    "cures",
+    multiple=True,
+    metavar="KIND[=COST]",
+    callback=_costs,
+    help="Propose only such cures: loop, second-track, shorter-headway, faster-run, or none. "
+    "May be repeated.",
+)
 _SOLVER = (
-    click.option(
-        "--work-limit",
-        type=_positive,
-        metavar="UNITS",
-        help="Instead of a time limit, for a reproducible result. A unit is about a core-second.",
-    ),
+    work_limit,
     click.option(
         "--method",
         type=click.Choice(METHODS),

@@ -12,6 +12,7 @@ from pesp._timetable.violation import Violation
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from pesp._advice.results import Explanation
     from pesp._timetable.journeys import Journeys
 
 
@@ -44,3 +45,7 @@ def show_violations(
         from pesp._reporting.violations import violations
 
         output.tables(violations(plan, found))
+
+
+def explanation_fields(found: "Explanation") -> dict[str, object]:
+    return {key: value for key, value in asdict(found).items() if key != "status"}

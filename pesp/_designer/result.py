@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from pesp._advice.hubs import HubLink
+from pesp._advice.results import Concession, Explanation
 from pesp._maxplus.results import Stability
+from pesp._plan.model import Plan
 from pesp._solver.result import Status
 from pesp._timetable.journeys import Journeys
 from pesp._timetable.model import Timetable
+from pesp._timetable.violation import Violation
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,5 +29,15 @@ class Design:
     """If the plan has demand."""
     changed: tuple[str, ...] | None = None
     """The lines that differ from the start, if there was one."""
+    explanation: Explanation | None = None
+    """If the plan is infeasible."""
+    violations: tuple[Violation, ...] = ()
+    """If the status is unknown, what the best attempt broke."""
+    amended: Plan | None = None
+    """With `relax` or candidate hubs, the plan that the timetable is valid for."""
+    relaxed: tuple[Concession, ...] = ()
+    least_relaxed: bool = True
+    """Whether it is proven that no less could be given up."""
+    hub_links: tuple[HubLink, ...] = ()
     seconds: float = 0.0
     interrupted: bool = False

@@ -1,8 +1,15 @@
 """A timetable to start from, which may have been made for an earlier version of the plan."""
 
+from dataclasses import replace
+
+from pesp._designer.result import Design
+from pesp._designer.verification import analysed
+from pesp._errors import VerificationError
 from pesp._network.network import Network
 from pesp._network.times import to_times
 from pesp._plan.model import Plan
+from pesp._solver.result import Status
+from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
 from pesp._timetable.pattern import match
 from pesp._timetable.routes import on_the_track
@@ -25,3 +32,22 @@ def changed_lines(plan: Plan, before: Timetable, after: Timetable) -> tuple[str,
         if [*map(event_times, trains)] != [*map(event_times, old[line, direction])]
     )
     return tuple(dict.fromkeys(changed))
+
+
+def if_valid(plan: Plan, start: Timetable | None, required: bool = False) -> Design | None:
+    if start is None or on_the_track(plan, start) != start:
+        return None
+    if (violations := check(plan, start)) and required:
+        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
+    return None if violations else analysed(plan, start)
+
+
+def at_least_as_good(given: Design, found: Design, keep: bool) -> Design:
+    """A start may use times between the steps, of which the search proves nothing."""
+    cost = given.objective or 0.0
+    if not keep and found.objective is not None and found.objective <= cost + 1e-6:
+        return found
+    bound = found.bound if found.bound is not None and found.bound <= cost + 1e-6 else None
+    proven = bound is not None and bound >= cost - 1e-6
+    status: Status = "optimal" if proven else "feasible"
+    return replace(given, status=status, bound=bound, interrupted=found.interrupted)

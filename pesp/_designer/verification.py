@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from pesp._advice.diagnosis import checked_timetable
 from pesp._designer.result import Design
 from pesp._errors import VerificationError
 from pesp._maxplus.stability import verified_stability
 from pesp._network.network import Network
-from pesp._network.times import to_timetable
 from pesp._plan.model import Plan
 from pesp._solver.result import Solution
-from pesp._timetable.check import check
 from pesp._timetable.figures import costs, vehicles
 from pesp._timetable.journeys import journeys
 from pesp._timetable.model import Timetable
@@ -30,9 +29,7 @@ def design_of(network: Network, solution: Solution) -> Design:
         return Design(
             status=solution.status, bound=solution.bound, interrupted=solution.interrupted
         )
-    timetable = to_timetable(network, np.array(list(solution.times.values())))
-    if violations := check(network.plan, timetable):
-        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
+    timetable = checked_timetable(network, np.array(list(solution.times.values())))
     result = analysed(network.plan, timetable)
     cost = result.objective or 0.0
     if not math.isclose(cost, solution.objective, rel_tol=1e-9, abs_tol=1e-4):

@@ -30,6 +30,8 @@ class _Hub:
         self.draft = draft
         self.station = station.id
         self.place = station.hub.place
+        self.zero = draft.spare_event() if station.hub.free else ORIGIN
+        """The event from which its minutes count."""
         self.meetings = [draft.down(minute) for minute in station.hub.minutes]
         self.window = draft.down(station.hub.window)
         self.transfer = draft.up(station.transfer)
@@ -61,14 +63,14 @@ class _Hub:
         def before(call: CallKey, minute: int) -> Activity:
             every, event = draft.every(call), draft.event(call, "arrival")
             return draft.activity(
-                event, ORIGIN, -minute, every - 1 - minute, every, self._rule(call)
+                event, self.zero, -minute, every - 1 - minute, every, self._rule(call)
             )
 
         @cache
         def after(call: CallKey, minute: int) -> Activity:
             every, event = draft.every(call), draft.event(call, "departure")
             return draft.activity(
-                ORIGIN, event, minute, minute + every - 1, every, self._rule(call)
+                self.zero, event, minute, minute + every - 1, every, self._rule(call)
             )
 
         for feeder, onward in product(arriving, leaving):
@@ -92,7 +94,7 @@ class _Hub:
         for earlier, later in self._neighbours(every):
             if later - before > earlier + after + 1:
                 lower, upper = later - before - every, earlier + after
-                self.draft.activity(ORIGIN, event, lower, upper, every, rule)
+                self.draft.activity(self.zero, event, lower, upper, every, rule)
 
     def _neighbours(self, every: int) -> Iterator[tuple[int, int]]:
         minutes = sorted({minute % every for minute in self.meetings})

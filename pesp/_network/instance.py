@@ -88,6 +88,10 @@ class Instance:
         """How far each activity lasts beyond its lower bound."""
         return (times[self.head] - times[self.tail] - self.lower) % self.modulus
 
+    def unweighted(self) -> "Instance":
+        """With only the question whether there are any feasible times."""
+        return replace(self, weight=np.zeros(self.activities), constant=0.0, demand=None)
+
     def extended(
         self, tail: Ints, head: Ints, lower: Ints, upper: Ints, modulus: Ints | int,
         weight: Floats | float = 0.0,

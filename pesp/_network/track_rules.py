@@ -6,21 +6,30 @@ from itertools import combinations, product
 from pesp._network.draft import Draft
 from pesp._network.instance import Stay, TrackLimit
 from pesp._network.network import Rule
+from pesp._network.overload import check_section, check_station
 from pesp._network.separation import Use, keep_apart, keep_order, keep_own_trains_apart
-from pesp._plan.model import CallKey, Plan, Section, Station
+from pesp._plan.model import CallKey, Section, Station
+from pesp._plan.naming import station_of
 
 
 def add_sections(draft: Draft) -> None:
     uses: dict[tuple[str, str], list[Use]] = defaultdict(list)
     for call, run in draft.runs.items():
-        ends = _station(draft.plan, call), _station(draft.plan, call, 1)
+        ends = station_of(draft.plan, call), station_of(draft.plan, call, 1)
         uses[ends].append(Use(call, run, draft.every(call)))
     for section in draft.plan.sections.values():
         a, b = section.between
         for ends in ((a, b), (b, a)):
-            _add_headways(draft, section, ends, uses[ends])
+            if section.headway:
+                _add_headways(draft, section, ends, uses[ends])
             if section.block:
                 _add_exclusive(draft, uses[ends], 0, Rule("block", section.place, ends, ()))
+        ways = uses[a, b], uses[b, a]
+        entries = zip(ways, (a, b), strict=True)
+        headways = {
+            u.call: _headway(draft, u.call, section, at) for way, at in entries for u in way
+        }
+        check_section(draft, section, ways, headways)
         if section.tracks == 1:
             margins = draft.up(section.crossing[b]), draft.up(section.crossing[a])
             for out, back in product(uses[a, b], uses[b, a]):
@@ -53,9 +62,9 @@ def add_station_order(draft: Draft) -> None:
     plan = draft.plan
     ways: dict[tuple[str, str, str], list[Use]] = defaultdict(list)
     for call, dwell in draft.stays.items():
-        at = _station(plan, call)
+        at = station_of(plan, call)
         if call in draft.runs and not plan.stations[at].overtaking:
-            way = _station(plan, call, -1), at, _station(plan, call, 1)
+            way = station_of(plan, call, -1), at, station_of(plan, call, 1)
             ways[way].append(Use(call, dwell, draft.every(call)))
     for (before, at, after), uses in ways.items():
         for one, other in combinations(uses, 2):
@@ -74,6 +83,7 @@ def add_track_limits(draft: Draft) -> None:
         extra = max(1, draft.up(station.clearance))
         if _most_at_once(draft, station, uses, extra) <= station.tracks:
             continue
+        check_station(draft, station, uses, extra)
         rule = Rule("tracks", station.place, (at,), tuple(use.call for use in uses))
         if station.tracks == 1:
             _add_exclusive(draft, uses, extra, rule)
@@ -104,7 +114,7 @@ def _most_at_once(draft: Draft, station: Station, uses: list[Use], extra: int) -
     """A bound on the trains in a station, from their intervals and the headways on the way in."""
     arriving: dict[str | None, list[Use]] = defaultdict(list)
     for use in uses:
-        arriving[_station(draft.plan, use.call, -1) if use.call.position else None].append(use)
+        arriving[station_of(draft.plan, use.call, -1) if use.call.position else None].append(use)
     total = 0
     for before, group in arriving.items():
         most = sum(-(-(use.time.upper + extra) // use.every) for use in group)
@@ -119,8 +129,4 @@ def _most_at_once(draft: Draft, station: Station, uses: list[Use], extra: int) -
 
 def _headway(draft: Draft, call: CallKey, section: Section, end: str) -> int:
     own = draft.plan.lines[call.line].headway
-    return draft.up(section.headway[end] if own is None else own)
-
-
-def _station(plan: Plan, call: CallKey, ahead: int = 0) -> str:
-    return plan.course(call).calls[call.position + ahead].station
+    return draft.up(section.headway[end] if own is None else own) if section.headway else 0

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, Text
+from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, Text, Word
 from pesp._toml.table import Key, Schema, TableOf, TablesOf
 from pesp._toml.times import Duration, WindowOf
 
@@ -61,7 +61,11 @@ STATION = Schema(
         Key("overtaking", Flag(), "whether trains may change their order here"),
         Key("lat", Number(-90, 90), "latitude in degrees"),
         Key("lon", Number(-180, 180), "longitude in degrees"),
-        Key("hub", Either(Duration(), ListOf(Duration(), "[0, 30]", 1440)), "minutes of meetings"),
+        Key(
+            "hub",
+            Either(Word("auto"), Duration(), ListOf(Duration(), "[0, 30]", 1440)),
+            "minutes of meetings",
+        ),
         _PRIORITY,
         *_overrides("headway", "crossing", "clearance", "dwell", "transfer", "turnaround"),
         *_overrides("hub_window", "hub_passengers"),

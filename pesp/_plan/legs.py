@@ -84,7 +84,7 @@ def _leg(run: Setting, supplement: float | None, draft: Draft) -> Leg:
         window = _supplemented(low, high, supplement, draft.grid.step or 1)
     if supplement is not None:
         draft.grid.check_window(window, run.key)
-    return Leg(window, low, draft.document.place(run.key))
+    return Leg(window, low, high, supplement or 0, draft.document.place(run.key))
 
 
 @lru_cache(maxsize=1024)

@@ -120,8 +120,8 @@ def _dwell(setting: Setting, station: Station, line: Table, draft: Draft) -> Win
     low, high = setting.value
     built_in = setting.key == line.key
     general = built_in or setting.key == draft.defaults.at("dwell")
-    if station.hub and general and high < station.transfer:
-        high = max(high, 2 * station.hub.window)
+    if (hub := station.hub or station.candidate) and general and high < station.transfer:
+        high = max(high, 2 * hub.window)
     window = Window(low, high)
     draft.grid.check_window(window, draft.defaults.at("dwell") if built_in else setting.key)
     return window

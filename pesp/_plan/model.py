@@ -1,8 +1,8 @@
 """A plan with every default and override resolved. All times are whole seconds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from pesp._errors import Place
 
@@ -25,6 +25,8 @@ class Hub:
     passengers: float
     priority: int
     place: Place
+    free: bool = False
+    """Whether the search is still to choose by how much all its meetings are shifted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,8 @@ class Station:
     clearance: int
     transfer: int
     hub: Hub | None
+    candidate: Hub | None
+    """What it would be if it were chosen as a hub."""
     lat: float | None
     lon: float | None
     place: Place
@@ -48,7 +52,7 @@ class Section:
     block: bool
     km: float | None
     headway: Mapping[str, int]
-    """By the station at which it is kept."""
+    """By the station at which it is kept. Empty only where an explanation leaves the rule out."""
     crossing: Mapping[str, int]
     """By the station at which one train arrives and the opposing one leaves."""
     place: Place
@@ -73,6 +77,9 @@ class Leg:
     """As planned: with the supplement."""
     fastest: int
     """What a late train can do: the minimum without the supplement."""
+    slowest: int
+    """The maximum without the supplement."""
+    supplement: float
     place: Place
 
 
@@ -181,6 +188,8 @@ class Plan:
     file: str
     files: tuple[str, ...]
     """Every file that it was read from, which no output may replace."""
+    source: str | Mapping[str, Any] = field(compare=False, repr=False)
+    """The text that it was read from, or the data."""
 
     def section(self, one: str, other: str) -> Section:
         return self.sections[frozenset((one, other))]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -28,15 +29,21 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 
 def parse_plan(text: str, file: str = "plan.toml") -> Plan:
     """Read a plan from TOML text; `file` is what messages call it."""
-    return _read(Document.parse(text, file))
+    return _read(Document.parse(text, file), text)
 
 
 def plan_from_data(data: Mapping[str, Any], file: str = "") -> Plan:
     """Read a plan from dicts and lists laid out like the file. Its places have no lines."""
-    return _read(Document(data, file))
+    return _read(Document(data, file), deepcopy(data))
 
 
-def _read(document: Document) -> Plan:
+def require_lines(plan: Plan) -> None:
+    if not plan.lines:
+        message = "the plan has no lines, so there is no timetable to design"
+        raise InputError(Problem(Place(plan.file), message, "add a [[lines]] table"))
+
+
+def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     _check_readable(document)
     root = read_root(PLAN, document)
     if root["stations"] == []:
@@ -64,6 +71,7 @@ def _read(document: Document) -> Plan:
         change_penalty=draft.defaults["change_penalty"],
         file=document.file,
         files=tuple(filter(None, (document.file, *files))),
+        source=source,
     )
 
 

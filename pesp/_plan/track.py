@@ -9,6 +9,7 @@ from pesp._toml.table import Table
 def read_station(table: Table, draft: Draft) -> Station:
     tracks = table["tracks"]
     transfer, longest = draft.value("transfer", table) or (0, None)
+    hub = _hub(table, longest, draft)
     return Station(
         id=table["id"],
         name=table["name"] or table["id"],
@@ -16,7 +17,8 @@ def read_station(table: Table, draft: Draft) -> Station:
         overtaking=table.get("overtaking", tracks is None or tracks > 2),
         clearance=draft.value("clearance", table),
         transfer=transfer,
-        hub=_hub(table, longest, draft),
+        hub=None if hub and hub.free else hub,
+        candidate=hub if hub and hub.free else None,
         lat=table["lat"],
         lon=table["lon"],
         place=table.place,
@@ -41,6 +43,8 @@ def _hub(table: Table, longest_transfer: int | None, draft: Draft) -> Hub | None
     given, key = table["hub"], table.at("hub")
     if given is None:
         return None
+    if free := given == "auto":
+        given = 0
     if given == []:
         draft.complain(key, "has no minutes", "Give some, as in hub = [0, 30], or remove the key.")
     moments = [m for m in (given if isinstance(given, list) else [given]) if m is not None]
@@ -58,4 +62,5 @@ def _hub(table: Table, longest_transfer: int | None, draft: Draft) -> Hub | None
         passengers=draft.value("hub_passengers", table),
         priority=table["priority"],
         place=draft.document.place(key),
+        free=free,
     )

@@ -8,7 +8,8 @@ from rich.console import RenderableType
 from pesp._clock import minutes
 from pesp._plan.hubs import hub_wishes
 from pesp._plan.model import Connection, Plan
-from pesp._reporting.tables import heading, minute, name, table
+from pesp._plan.naming import heading, minute, name
+from pesp._reporting.tables import table
 from pesp._timetable.figures import waits
 from pesp._timetable.pattern import Pattern
 

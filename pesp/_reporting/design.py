@@ -37,6 +37,8 @@ def summary(plan: Plan, result: Design) -> list[RenderableType]:
         pairs.append(
             ("Checked", f"{counted(len(result.timetable.trains), 'train')}, no rule broken")
         )
+    if result.relaxed:
+        pairs.append(("Given up", f"{counted(len(result.relaxed), 'rule')} of the plan"))
     if result.changed is not None:
         pairs.append(("Changed", ", ".join(result.changed) or "no line"))
     return [facts(plan.name, [*pairs, _time(result)])]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from pesp._plan.model import CallKey, Plan
-from pesp._reporting.tables import facts, figure, heading, name, span, table
+from pesp._plan.naming import heading, name
+from pesp._reporting.tables import facts, figure, span, table
 from pesp._timetable.journeys import Journeys
 
 _MOST_CHANGES = 15

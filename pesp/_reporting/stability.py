@@ -6,7 +6,8 @@ from rich.console import RenderableType
 
 from pesp._maxplus.results import CircuitStep, GraphStability, Stability
 from pesp._plan.model import Plan
-from pesp._reporting.tables import counted, facts, minute, name, span, table
+from pesp._plan.naming import minute, name
+from pesp._reporting.tables import counted, facts, span, table
 
 _ON_BOARD = ("run", "dwell")
 _MOST_NODES = 200

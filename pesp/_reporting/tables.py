@@ -8,8 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pesp._clock import clock, minutes
-from pesp._plan.model import CallKey, Plan
+from pesp._clock import minutes
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _RULED = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
@@ -68,22 +67,3 @@ def span(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def minute(plan: Plan, seconds: int) -> str:
-    """A time in the period: `:07` in an hourly plan, and `1:07` in any other."""
-    written = clock(seconds % plan.period)
-    return written[1:] if 3600 % plan.period == 0 else written
-
-
-def name(plan: Plan, station: str) -> str:
-    return plan.stations[station].name
-
-
-def heading(plan: Plan, call: CallKey) -> str:
-    """A direction of a line, as in "RE1 to Dock"."""
-    course = plan.course(call)
-    first, last = course.calls[0].station, course.calls[-1].station
-    return (
-        f"{call.line} {course.heading}" if first == last else f"{call.line} to {name(plan, last)}"
-    )

@@ -6,8 +6,9 @@ from rich.console import RenderableType
 
 from pesp._clock import minutes
 from pesp._plan.model import CallKey, Course, Line, Plan
+from pesp._plan.naming import heading, minute, name
 from pesp._reporting.connections import connections
-from pesp._reporting.tables import heading, minute, name, table
+from pesp._reporting.tables import table
 from pesp._timetable.figures import course_turns, vehicles
 from pesp._timetable.model import Timetable, Train
 from pesp._timetable.pattern import Pattern, match

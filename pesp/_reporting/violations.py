@@ -6,7 +6,8 @@ from rich.console import RenderableType
 
 from pesp._clock import clock
 from pesp._plan.model import Plan
-from pesp._reporting.tables import counted, name, span, table, text
+from pesp._plan.naming import name
+from pesp._reporting.tables import counted, span, table, text
 from pesp._timetable.violation import Violation
 
 

@@ -36,7 +36,7 @@ class Start:
         least += instance.demand.bound if instance.demand else 0.0
         if self._valid:
             return Outcome(self._times, least)
-        unweighted = replace(instance, weight=0 * instance.weight, constant=0.0, demand=None)
+        unweighted = instance.unweighted()
         for loose in self._loosenings():
             counted = self._counting(_holding(unweighted, self._times, ~loose), loose & self._known)
             share = 1.0 if loose.all() else 0.4
@@ -82,7 +82,7 @@ class Start:
         """Without the origin that holding may have added."""
         count = self._instance.events
         times, attempt = (t if t is None else t[:count] for t in (outcome.times, outcome.attempt))
-        return outcome._replace(times=times, attempt=attempt)
+        return outcome._replace(times=times, attempt=attempt, suspects=None)
 
 
 def _holding(instance: Instance, times: Ints, held: Mask) -> Instance:

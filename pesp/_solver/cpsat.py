@@ -25,32 +25,45 @@ class Exact:
             model.hint(search.best)
         if search.over(until):
             return
-        solver = cp_model.CpSolver()
-        _tune(solver, search, self._optimise)
-        length = max(0.0, min(until, search.limit) - search.now())
-        if search.clock.by_work:
-            solver.parameters.max_deterministic_time = length / WORK_OF_CPSAT
-        else:
-            solver.parameters.max_time_in_seconds = length
-        if self._optimise:
-            solver.best_bound_callback = lambda bound: search.prove(model.bound(bound))
-        task = search.pool.submit(solver.solve, model.model, _Listener(search, model))
-        try:
-            while wait([task], 0.02).not_done and not (search.over(until) or enough()):
-                search.report()
-        finally:
-            while not task.done():  # A stop that comes before the start is lost, so repeat it.
-                solver.stop_search()
-                wait([task], 0.01)
-        status = task.result()
-        search.clock.work += WORK_OF_CPSAT * solver.deterministic_time
+        proving = (lambda bound: search.prove(model.bound(bound))) if self._optimise else None
+        status, solver = run_model(
+            search, model.model, until, self._optimise, _Listener(search, model), proving, enough
+        )
         search.clock.work += WORK_OF_A_TERM * len(model.slacks)
-        if status == cp_model.MODEL_INVALID:
-            raise OverflowError(model.model.validate())
         if status == cp_model.INFEASIBLE:
             search.prove(math.inf)
         elif self._optimise and status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             search.prove(model.bound(solver.best_objective_bound))
+
+
+def run_model(
+    search: Search, model: cp_model.CpModel, until: float, optimise: bool = True,
+    listener: cp_model.CpSolverSolutionCallback | None = None,
+    on_bound: Callable[[float], None] | None = None, enough: Callable[[], bool] = lambda: False,
+) -> tuple[int, cp_model.CpSolver]:  # fmt: skip
+    """Solve in another thread, so that this one can report progress and take Ctrl-C."""
+    solver = cp_model.CpSolver()
+    _tune(solver, search, optimise)
+    length = max(0.0, min(until, search.limit) - search.now())
+    if search.clock.by_work:
+        solver.parameters.max_deterministic_time = length / WORK_OF_CPSAT
+    else:
+        solver.parameters.max_time_in_seconds = length
+    if on_bound:
+        solver.best_bound_callback = on_bound
+    task = search.pool.submit(solver.solve, model, listener)
+    try:
+        while wait([task], 0.02).not_done and not (search.over(until) or enough()):
+            search.report()
+    finally:
+        while not task.done():  # A stop that comes before the start is lost, so repeat it.
+            solver.stop_search()
+            wait([task], 0.01)
+    status = task.result()
+    search.clock.work += WORK_OF_CPSAT * solver.deterministic_time
+    if status == cp_model.MODEL_INVALID:
+        raise OverflowError(model.validate())
+    return status, solver
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -71,6 +84,8 @@ def _tune(solver: cp_model.CpSolver, search: Search, optimise: bool) -> None:
     # Under a work limit the same two searches take turns, so the result is reproducible.
     parameters.interleave_search = search.clock.by_work
     parameters.num_workers = 2 if search.clock.by_work else search.options.threads
+    if not optimise:
+        parameters.linearization_level = 0
     if 1 < parameters.num_workers < 8:
         # Left to itself, CP-SAT would give so few workers one complete search between them.
         chosen = ("core", "max_lp") if optimise else ("no_lp", "quick_restart_no_lp")

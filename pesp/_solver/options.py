@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn, get_args
 
 from pesp._errors import InputError, Place, Problem
@@ -41,6 +41,12 @@ class Options:
     @property
     def limit(self) -> float:
         return self.work_limit or self.time_limit or TIME_LIMIT
+
+    def blind(self) -> "Options":
+        """For a search whose objective would mean nothing to the user, who sees only time pass."""
+        if (report := self.progress) is None:
+            return self
+        return replace(self, progress=lambda now: report(Progress(now.seconds, None, None)))
 
     def until(self, clock: Clock, checking: float) -> float:
         """When the search has to end, if it takes `checking` seconds to check its result."""

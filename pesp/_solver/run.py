@@ -1,7 +1,6 @@
 """One search of one instance, from folding it to the times of its events."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from pesp._network.instance import Instance, Ints
 from pesp._network.verify import breaches, objective
 from pesp._solver.clock import Clock
 from pesp._solver.options import Options
-from pesp._solver.reduction import fold
+from pesp._solver.reduction import Mask, fold
 from pesp._solver.routed import fold_routed, with_repetitions_tied
 from pesp._solver.search import OutOfTime, Search
 from pesp._solver.strategy import Strategy
@@ -23,6 +22,8 @@ class Outcome(NamedTuple):
     interrupted: bool = False
     attempt: Ints | None = None
     """Without times, the least broken ones that were seen."""
+    suspects: Mask | None = None
+    """If a part of the events is known to have no times by itself, those."""
 
 
 def run(
@@ -45,10 +46,7 @@ def run(
 def run_unseen(
     instance: Instance, options: Options, clock: Clock, until: float, start: Ints | None = None
 ) -> Outcome:
-    """A search whose objective would mean nothing to the user, who sees only the time pass."""
-    report = options.progress
-    blind = report and (lambda progress: report(replace(progress, objective=None, bound=None)))
-    return run(instance, replace(options, progress=blind or None), clock, until, start)
+    return run(instance, options.blind(), clock, until, start)
 
 
 def _search(
@@ -77,4 +75,5 @@ def _search(
     finally:
         search.close()
     best, attempt = (v if v is None else folding.times(v) for v in (search.best, search.attempt))
-    return Outcome(best, search.bound, interrupted, attempt if best is None else None)
+    suspects = None if search.suspects is None else search.suspects[folding.variable]
+    return Outcome(best, search.bound, interrupted, attempt if best is None else None, suspects)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pesp._network.instance import Ints
 from pesp._solver.clock import Clock
 from pesp._solver.options import Options
-from pesp._solver.reduction import Problem
+from pesp._solver.reduction import Mask, Problem
 from pesp._solver.result import Progress
 
 _REPORT_EVERY = 0.2
@@ -35,6 +35,8 @@ class Search:
         """Infinite once the problem is proven infeasible."""
         self.attempt: Ints | None = None
         """While there are no feasible values, the least broken ones."""
+        self.suspects: Mask | None = None
+        """Variables that are proven to have no feasible values by themselves."""
         self.pool = ThreadPoolExecutor(options.threads)
         self.halt = threading.Event()
         self._routed = routed
@@ -93,6 +95,17 @@ class Search:
             yield part
         finally:
             part.close()
+
+    @contextmanager
+    def aside(self, problem: Problem, until: float) -> Iterator["Search"]:
+        """A search of another problem, of which the user sees nothing."""
+        other = Search(problem, self.options, self.clock, until)
+        other.report = self.report  # type: ignore[method-assign]
+        other.prove(math.inf if problem.contradictory() else problem.least_cost())
+        try:
+            yield other
+        finally:
+            other.close()
 
     def close(self) -> None:
         self.halt.set()

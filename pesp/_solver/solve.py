@@ -71,7 +71,7 @@ def search(
 
 
 def verified(instance: Instance, outcome: Outcome, clock: Clock) -> Solution:
-    times, bound, interrupted, _ = outcome
+    times, bound, interrupted = outcome[:3]
     if times is None:
         if bound == math.inf:
             return Solution("infeasible", None, None, None, clock.seconds(), interrupted)

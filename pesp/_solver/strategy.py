@@ -31,7 +31,7 @@ class Strategy:
     def exact(self) -> "Exact":
         from pesp._solver.cpsat import Exact
 
-        return Exact(self.search)
+        return Exact(self.search, optimise=bool(self.search.problem.weight.any()))
 
     @cached_property
     def satisfier(self) -> "Exact":
@@ -91,9 +91,14 @@ class Strategy:
             self._anneal(0.1)
             if not search.over():
                 self.exact.run(search.after(0.4))
-        if search.best is None and not search.over():
-            annealer = self.annealer
-            annealer.find_feasible(search.after(0.3))
+        for share in (0.1, 0.2):
+            if search.best is None and not search.over():
+                annealer = self.annealer
+                annealer.find_feasible(search.after(share))
+            if search.best is None and not search.over():
+                from pesp._solver.refutation import refute
+
+                refute(search, self.annealer, search.after(share))
         if search.best is None and not search.over():
             self.satisfier.run(search.after(0.5))
 

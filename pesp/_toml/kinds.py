@@ -149,6 +149,23 @@ class ByName(Kind):
         return {str(n): self.entry.read(v, (*key, str(n)), document) for n, v in value.items()}
 
 
+class Word(Kind):
+    """One word, in any case."""
+
+    def __init__(self, word: str) -> None:
+        self.word = word
+
+    @property
+    def expected(self) -> str:
+        return show(self.word)
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, str) and value.strip().lower() == self.word
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> str:
+        return self.word
+
+
 class Either(Kind):
     """The first of several kinds that fits."""
 

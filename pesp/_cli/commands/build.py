@@ -14,9 +14,9 @@ from pesp._cli.interrupts import uninterrupted
 @options.json
 def build(plan_file: str, target: str, as_json: bool) -> Exit:
     """Write the event-activity network of PLAN as a LinTim folder, which `pesp solve` reads."""
-    from pesp._designer.design import require_lines
     from pesp._formats.network_folder import write_network
     from pesp._network import builder
+    from pesp._plan.reader import require_lines
 
     plan = pesp.read_plan(plan_file)
     require_lines(plan)

@@ -24,6 +24,8 @@ _SHOWING = 5e-4
 @options.output("DIR", "Write DIR/timetable.csv.")
 @options.search
 @options.solver
+@click.option("--relax", is_flag=True, help="If need be, give up as few rules as possible.")
+@options.cures
 @options.stations
 @options.json
 def design(
@@ -61,6 +63,8 @@ def design(
             "timetable.csv",
             interrupted=result.interrupted,
         )
+        if result.amended is not None:
+            _save_plan(result.amended, file, sources)
     if as_json:
         output.as_json(_fields(plan, result) | {"seconds": round(watch.elapsed(), 3), "file": file})
     else:
@@ -70,6 +74,21 @@ def design(
     return after_search(result.status)
 
 
+def _save_plan(plan: "Plan", timetable: str | None, sources: tuple[str, ...]) -> None:
+    """Beside the timetable, and under a longer name if plan.toml there is not ours to replace."""
+    if timetable is not None:
+        folder = os.path.dirname(timetable)
+        file = os.path.join(folder, "plan.toml")
+        homes = {os.path.realpath(os.path.dirname(source)) for source in (*plan.files, "")}
+        while os.path.lexists(file) and (
+            any(os.path.samefile(file, source) for source in sources)
+            or (os.path.basename(file) == "plan.toml" and os.path.realpath(folder) in homes)
+        ):
+            file = file.removesuffix(".toml") + "-amended.toml"
+        pesp.write_plan(plan, file, sources)
+        output.note(f"Wrote {file}, the plan that the timetable is valid for.")
+
+
 def _reserve(plan: "Plan", as_json: bool) -> float:
     calls = [(len(c.calls), plan.period // plan.lines[c.line].every) for c in plan.courses()]
     writing = _WRITING * sum(count * trains for count, trains in calls)
@@ -77,8 +96,11 @@ def _reserve(plan: "Plan", as_json: bool) -> float:
 
 
 def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
-    stability = result.stability
+    from pesp._cli.views import explanation_fields
+
+    stability, hubs = result.stability, (result.amended or plan).stations.items()
     return {
+        **(explanation_fields(result.explanation) if result.explanation else {}),
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
@@ -86,6 +108,11 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "stable": stability and stability.stable,
         "vehicles": None if result.timetable is None else sum(result.vehicles.values()),
         "vehicles_by_line": result.vehicles,
+        "relaxed": [asdict(one) for one in result.relaxed],
+        "least_relaxed": result.least_relaxed,
+        "hubs": {id: [m / 60 for m in station.hub.minutes] for id, station in hubs if station.hub},
+        "hub_links": [asdict(link) for link in result.hub_links],
+        "violations": [asdict(one) for one in result.violations],
         "changed": result.changed,
         "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,
@@ -106,11 +133,16 @@ def _journeys(plan: "Plan", found: "Journeys") -> dict[str, object]:
 
 def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
     from pesp._cli.views import timetable_tables
+    from pesp._reporting import advice
     from pesp._reporting.design import summary
     from pesp._reporting.stability import stability
 
-    tables = list(summary(plan, result))
+    tables = [*summary(result.amended or plan, result), *advice.amendments(plan, result)]
+    tables += advice.attempt(plan, result.violations)
+    if result.explanation:
+        tables += advice.explanation(plan, result.explanation)
     if result.timetable is not None and result.stability is not None:
+        plan = result.amended or plan
         tables += timetable_tables(plan, result.timetable, stations, result.journeys)
         tables += stability(plan, result.stability)
     output.tables(tables)

@@ -45,6 +45,7 @@ class Breeder:
         self.random = random.Random(0)
         self.clock = Clock(by_work=True)
         self._penalty = 0.0
+        self._learned = np.zeros(len(self.scales) - x.hard)
         self.blocks = np.arange(len(x.blocks))
         self._block_line = x.line_of[x.nodes["variable"][x.blocks["node"]]]
         self._region = np.zeros(x.lines + 1, dtype=np.bool_)
@@ -112,6 +113,17 @@ class Breeder:
         blocks = self.blocks if move.groups else self.blocks[: x.singles]
         return self.settle(values, move.heats, blocks, 4 * x.singles)
 
+    def trouble(self) -> Floats:
+        """For each line, how dear the last mending had to make its constraints."""
+        x, pieces, learned = self.x, self.x.pieces[self.x.hard :], np.maximum(self._learned, 0) ** 2
+        sizes = x.factors["part_end"] - x.factors["part"]
+        shared = np.repeat(learned[len(pieces) :] / np.sqrt(sizes), sizes)
+        variables = np.concatenate(
+            [pieces["own"], pieces["other"], x.parts["j"], x.parts["variable"]]
+        )
+        weights = np.concatenate([learned[: len(pieces)]] * 2 + [shared / 2] * 2)
+        return np.bincount(x.line_of[variables], weights, x.lines + 1)[:-1].astype(np.float64)
+
     def problem_of(self, member: Member) -> Problem:
         """The problem as it stands around a member."""
         return self.landscape.problem
@@ -130,6 +142,7 @@ class Breeder:
     def settle(self, values: Table, heats: Floats, blocks: Table, mends: int) -> Member:
         """Cool the values down, mend what is broken, and see what they cost."""
         if self.mend(values, blocks, heats, mends):
+            self._learned[:] = self.scales[self.x.hard :] / self._penalty - 1
             self.set_penalties(_RIGID)
             self.sweep(values, blocks, np.zeros(1))
         return self.judge(values)

@@ -27,6 +27,7 @@ class Harvest:
     efforts: Floats = field(default_factory=lambda: np.zeros(len(MOVES)))
     tries: Floats = field(default_factory=lambda: np.zeros(len(MOVES)))
     """For each kind of move: how much it improved the population, its work, and its children."""
+    trouble: Floats | float = 0.0
     bound: float = -math.inf
     exhausted: bool = False
     """Whether an exact search went through its whole neighbourhood."""
@@ -53,6 +54,8 @@ class Found:
 
     def run(self, breeder: Breeder, harvest: Harvest) -> None:
         harvest.members = [breeder.found(self.sweeps) for _ in range(self.count)]
+        if harvest.members[-1].breaches:
+            harvest.trouble = breeder.trouble()
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,8 @@ class Evolution:
         self.search, self.breeder, self.crew = search, breeder, crew
         self.landscape = landscape = breeder.landscape
         self.population = self._population(_UNDER_WAY)
+        self.trouble = np.zeros(landscape.lines)
+        """For each line, how hard it has been to mend."""
         self._dice = random.Random(search.seed)
         self._sweep = float(landscape.efforts.sum()) + 1e-5
         self._work, self._elapsed = 7e-4, 1e-3
@@ -168,6 +170,7 @@ class Evolution:
             self.search.attempt = self.landscape.complete(population.best().values)
         self.search.clock.work += harvest.work
         if isinstance(errand, Found):
+            self.trouble += harvest.trouble
             self._work += harvest.work
             self._elapsed += harvest.elapsed
         elif isinstance(errand, Polish):

@@ -1,0 +1,1 @@
+"""What to tell a planner whose plan is impossible: why, and what to give up or build."""

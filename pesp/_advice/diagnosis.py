@@ -1,0 +1,67 @@
+"""Which lines and which rules of a plan cannot hold together."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from pesp._advice.keys import TRACK_KINDS, Key, keys_of, only
+from pesp._errors import VerificationError
+from pesp._network.builder import build
+from pesp._network.instance import Instance, Ints
+from pesp._network.network import Network
+from pesp._network.times import to_timetable
+from pesp._plan.model import Plan
+from pesp._solver.conflicts import Conflict, Judge
+from pesp._solver.run import Outcome
+from pesp._timetable.check import check
+from pesp._timetable.model import Timetable
+from pesp._timetable.violation import Violation
+
+
+def rules_instance(plan: Plan, kept: Collection[Key]) -> Instance:
+    return build(only(plan, kept)).instance
+
+
+def new_conflict(network: Network, proof: Outcome, judge: Judge) -> Conflict[Key]:
+    """Every rule of the lines that a proof of infeasibility rests on."""
+    plan, suspects = network.plan, proof.suspects
+    events = enumerate(network.events)
+    lines = {e.call.line for number, e in events if e and (suspects is None or suspects[number])}
+    return Conflict(keys_of(plan, lines), lambda kept: rules_instance(plan, kept), judge)
+
+
+def lines_of(conflict: Conflict[Key]) -> set[str]:
+    return {key.line for key in conflict.rules if key.kind == "line"}
+
+
+def cut_lines(plan: Plan, conflict: Conflict[Key]) -> None:
+    conflict.thin([Key("line", line) for line in reversed(list(plan.lines))])
+    conflict.rules &= frozenset(keys_of(plan, lines_of(conflict)))
+
+
+def cut_rules(plan: Plan, conflict: Conflict[Key]) -> None:
+    """A conflict without running times, or without the track, is the easier one to follow."""
+    cut_lines(plan, conflict)
+    for kinds in (("run", "dwell"), TRACK_KINDS):
+        conflict.try_without([key for key in conflict.rules if key.kind in kinds])
+    conflict.cut(keys_of(plan, lines_of(conflict)))
+
+
+def checked_timetable(network: Network, times: Ints) -> Timetable:
+    timetable = to_timetable(network, times)
+    if violations := check(network.plan, timetable):
+        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
+    return timetable
+
+
+def broken_by_attempt(network: Network, attempt: Ints | None) -> tuple[Violation, ...]:
+    """If the search got nowhere, its attempt is every train at its least times, from minute 0."""
+    instance = network.instance
+    if attempt is None:
+        assert instance.on_board is not None
+        attempt = np.zeros(instance.events, dtype=np.int64)
+        for activity in np.flatnonzero(instance.on_board).tolist():
+            attempt[instance.head[activity]] = (
+                attempt[instance.tail[activity]] + instance.lower[activity]
+            )
+    return tuple(check(network.plan, to_timetable(network, attempt)))

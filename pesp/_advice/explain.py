@@ -1,0 +1,142 @@
+"""Why no timetable exists."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+from pesp._advice.cures import CureSearch, allowed_costs
+from pesp._advice.diagnosis import broken_by_attempt, checked_timetable, cut_rules, new_conflict
+from pesp._advice.keys import TRACK_KINDS, Key, only
+from pesp._advice.results import Explanation, Round, Rule
+from pesp._advice.rounds import instance_round, plan_round
+from pesp._advice.words import tell_all
+from pesp._network.builder import build
+from pesp._network.instance import Instance
+from pesp._network.network import Network
+from pesp._plan.model import Plan
+from pesp._plan.reader import require_lines
+from pesp._solver.clock import Clock
+from pesp._solver.conflicts import Conflict, Constraint, Judge, as_cycle, constraints, keeping
+from pesp._solver.options import Options
+from pesp._solver.result import Progress
+from pesp._solver.run import Outcome, run_unseen
+from pesp._solver.search import OutOfTime
+from pesp._solver.solve import verified
+
+_LEAST_FOR_CURES = 5.0
+
+
+def explain(
+    subject: Plan | Instance,
+    *,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    cures: Mapping[str, float | None] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Explanation:
+    """Find out whether a plan or an instance has a timetable and, if it has none, why not.
+
+    `cures` maps the changes to the infrastructure that may be proposed to their costs.
+    """
+    options = Options(
+        time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers, progress=progress
+    )
+    clock, costs = Clock(by_work=work_limit is not None), allowed_costs(cures)
+    network = None
+    if isinstance(subject, Plan):
+        require_lines(subject)
+        network = build(replace(subject, demand=()))
+        subject = network.instance
+    instance = subject.unweighted()
+    judge = Judge(options, clock, options.until(clock, 0.05 + 2e-5 * instance.activities))
+    outcome = run_unseen(instance, options, clock, judge.until)
+    if outcome.times is not None:
+        verified(instance, outcome, clock)
+        if network:
+            checked_timetable(network, outcome.times)
+        return Explanation(status="feasible")
+    if outcome.bound != math.inf:
+        broken = broken_by_attempt(network, outcome.attempt) if network else ()
+        return Explanation(status="unknown", violations=broken, interrupted=outcome.interrupted)
+    if network:
+        return explain_plan(network, outcome, judge, costs)
+    return _explain_instance(instance, outcome, judge)
+
+
+class _Stop:
+    """Notes why the work stopped early, and lets the caller go on with what it has."""
+
+    interrupted = False
+
+    @contextmanager
+    def watch(self) -> Iterator[None]:
+        try:
+            yield
+        except (OutOfTime, KeyboardInterrupt) as cause:
+            self.interrupted = isinstance(cause, KeyboardInterrupt)
+
+
+def explain_plan(
+    network: Network, proof: Outcome, judge: Judge, costs: Mapping[str, float]
+) -> Explanation:
+    plan, stop, found_round = network.plan, _Stop(), None
+    conflict, search = new_conflict(network, proof, judge), None
+    with stop.watch():
+        cut_rules(plan, conflict)
+        found_round = _round_of(plan, conflict.rules, judge)
+        patience = max(_LEAST_FOR_CURES, judge.clock.now())
+        hard = any(key.kind in TRACK_KINDS for key in conflict.rules)
+        search = CureSearch(
+            plan, costs, judge if hard else judge.sooner(judge.clock.now() + patience)
+        )
+        search.run(conflict.rules)
+    rules = tuple(tell_all(plan, conflict.rules))
+    return Explanation(
+        status="infeasible",
+        conflict=rules,
+        minimal=conflict.minimal,
+        round=found_round,
+        bottlenecks=tuple(rule for rule in rules if rule.kind in TRACK_KINDS and conflict.minimal),
+        cures=search.cures() if search else (),
+        interrupted=stop.interrupted,
+    )
+
+
+def _round_of(plan: Plan, keys: frozenset[Key], judge: Judge) -> Round | None:
+    network = build(only(plan, keys))
+    instance = network.instance
+    conflict = Conflict(every := constraints(instance), partial(keeping, instance), judge)
+    conflict.cut(every)
+    cycle = as_cycle(instance, conflict.rules)
+    return plan_round(network, cycle) if cycle and len(cycle) > 1 else None
+
+
+def _explain_instance(instance: Instance, proof: Outcome, judge: Judge) -> Explanation:
+    every, stop = constraints(instance, proof.suspects), _Stop()
+    conflict = Conflict(every, partial(keeping, instance), judge)
+    with stop.watch():
+        conflict.cut(every)
+    cycle = as_cycle(instance, conflict.rules) if conflict.minimal else None
+    return Explanation(
+        status="infeasible",
+        conflict=tuple(_told(instance, constraint) for constraint in sorted(conflict.rules)),
+        minimal=conflict.minimal,
+        round=instance_round(instance, cycle) if cycle else None,
+        interrupted=stop.interrupted,
+    )
+
+
+def _told(instance: Instance, constraint: Constraint) -> Rule:
+    kind, number = constraint
+    if kind != "activity":
+        return Rule(kind, f"The {kind} that is number {number + 1} of its kind in the side rules.")
+    id, lower, upper = (
+        int(x[number]) for x in (instance.activity_ids, instance.lower, instance.upper)
+    )
+    tail, head = (instance.event_ids[end[number]] for end in (instance.tail, instance.head))
+    message = f"Activity {id}, from event {tail} to event {head}, lasts {lower} to {upper}."
+    return Rule(kind, message, activity=id)

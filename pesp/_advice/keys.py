@@ -1,0 +1,152 @@
+"""A plan as a set of rules, any of which can be left out."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from pesp._network.network import Rule
+from pesp._plan.model import CallKey, Course, Line, Plan, Section, Station, Window
+
+TRACK_KINDS = ("tracks", "overtaking", "block", "single track", "headway")
+
+
+class Key(NamedTuple):
+    """Names a rule. A line's windows count for both directions, as they do in the file."""
+
+    kind: str
+    line: str = ""
+    stations: tuple[str, ...] = ()
+    number: int = 0
+    """Of a leg on the way out, of the direction that turns, of a connection or of a fixed time."""
+
+
+def keys_of(plan: Plan, lines: Collection[str]) -> list[Key]:
+    """The rules that bear on some lines, in the order in which explanations drop them."""
+    chosen = [line for line in plan.lines.values() if line.id in lines]
+    routes = [line.courses[0].route for line in chosen]
+    stations = dict.fromkeys(station for route in routes for station in route)
+    sections = dict.fromkeys(
+        plan.section(*ends).between for route in routes for ends in pairwise(route)
+    )
+    found = [Key("line", line.id) for line in chosen]
+    found += [key for id in stations for key in _station_keys(plan.stations[id])]
+    found += [key for ends in sections for key in _section_keys(plan.section(*ends))]
+    found += [Key("symmetry", line.id) for line in chosen if line.symmetry is not None]
+    found += [
+        Key("connection", number=number)
+        for number, change in enumerate(plan.connections)
+        if change.required and change.feeder.line in lines and change.onward.line in lines
+    ]
+    found += [
+        Key("fixed", number=k) for k, fixed in enumerate(plan.fixed) if fixed.call.line in lines
+    ]
+    return found + list(dict.fromkeys(key for line in chosen for key in _window_keys(line)))
+
+
+def _station_keys(station: Station) -> Iterator[Key]:
+    applies = {"tracks": station.tracks, "overtaking": not station.overtaking, "hub": station.hub}
+    return (Key(kind, stations=(station.id,)) for kind, given in applies.items() if given)
+
+
+def _section_keys(section: Section) -> Iterator[Key]:
+    applies = {"headway": True, "single track": section.tracks == 1, "block": section.block}
+    return (Key(kind, stations=section.between) for kind, given in applies.items() if given)
+
+
+def _window_keys(line: Line) -> Iterator[Key]:
+    yield from (Key("turnaround", line.id, number=c.direction) for c in line.courses if c.turn)
+    for number, call in enumerate(line.courses[0].calls[:-1]):
+        if number:
+            yield Key("dwell", line.id, (call.station,))
+        yield Key("run", line.id, number=number)
+
+
+def window_key(plan: Plan, rule: Rule) -> Key:
+    """The key of a run or a dwell of the network."""
+    call = rule.calls[0]
+    if rule.kind == "dwell":
+        return Key("dwell", call.line, rule.stations)
+    return Key("run", call.line, number=leg_out(plan.course(call), call.position))
+
+
+def leg_out(course: Course, position: int) -> int:
+    return len(course.legs) - 1 - position if course.direction else position
+
+
+def only(plan: Plan, kept: Collection[Key]) -> Plan:
+    """The plan with just these rules. A run or a dwell without its rule may take any time."""
+    lines = {
+        id: _line(plan, line, kept) for id, line in plan.lines.items() if Key("line", id) in kept
+    }
+
+    def applies(kind: str, number: int, *calls: CallKey) -> bool:
+        return Key(kind, number=number) in kept and all(call.line in lines for call in calls)
+
+    changes = enumerate(plan.connections)
+    used = {station for line in lines.values() for station in line.courses[0].route}
+    return replace(
+        plan,
+        stations={id: _station(plan.stations[id], kept) for id in plan.stations if id in used},
+        sections={ends: _section(s, kept) for ends, s in plan.sections.items() if ends <= used},
+        lines=lines,
+        connections=tuple(c for k, c in changes if applies("connection", k, c.feeder, c.onward)),
+        fixed=tuple(f for k, f in enumerate(plan.fixed) if applies("fixed", k, f.call)),
+        demand=(),
+    )
+
+
+def _station(station: Station, kept: Collection[Key]) -> Station:
+    tracks, order, hub = (
+        Key(k, "", (station.id,)) in kept for k in ("tracks", "overtaking", "hub")
+    )
+    return replace(
+        station,
+        tracks=station.tracks if tracks else None,
+        overtaking=station.overtaking or not order,
+        hub=replace(station.hub, passengers=0) if hub and station.hub else None,
+    )
+
+
+def _section(section: Section, kept: Collection[Key]) -> Section:
+    kinds = "headway", "single track", "block"
+    headway, single, block = (Key(kind, "", section.between) in kept for kind in kinds)
+    return replace(
+        section,
+        headway=section.headway if headway else {},
+        tracks=section.tracks if single else 2,
+        block=section.block and block,
+    )
+
+
+def _line(plan: Plan, line: Line, kept: Collection[Key]) -> Line:
+    def window(key: Key, given: Window) -> Window:
+        if key in kept:
+            return given
+        least = plan.step * (key.kind == "run")
+        return Window(min(given.low, least), max(given.high or 0, least + plan.period - plan.step))
+
+    courses = []
+    for course in with_windows(line, window).courses:
+        if course.turn and Key("turnaround", line.id, number=course.direction) not in kept:
+            course = replace(course, turn=replace(course.turn, time=Window(0, None)))
+        courses.append(course)
+    symmetry = line.symmetry if Key("symmetry", line.id) in kept else None
+    return replace(line, courses=tuple(courses), symmetry=symmetry)
+
+
+def with_windows(line: Line, window: Callable[[Key, Window], Window]) -> Line:
+    """The line with another window for each run and each dwell."""
+
+    def changed(course: Course) -> Course:
+        first, *between, last = course.calls
+        calls = (
+            replace(c, dwell=window(Key("dwell", line.id, (c.station,)), c.dwell)) for c in between
+        )
+        legs = (
+            replace(leg, run=window(Key("run", line.id, number=leg_out(course, k)), leg.run))
+            for k, leg in enumerate(course.legs)
+        )
+        return replace(course, calls=(first, *calls, last), legs=tuple(legs))
+
+    return replace(line, courses=tuple(map(changed, line.courses)))

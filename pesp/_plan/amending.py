@@ -1,0 +1,87 @@
+"""Editing a plan's text, with its comments and its layout kept."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import tomlkit
+
+from pesp._clock import minutes
+from pesp._plan.model import Leg, Plan, Window
+from pesp._plan.reader import parse_plan
+
+
+def plan_text(plan: Plan) -> str:
+    return plan.source if isinstance(plan.source, str) else tomlkit.dumps(plan.source)
+
+
+def amended(plan: Plan, wanted: Plan) -> Plan:
+    """The plan that is read from the first one's text, once that has been edited to say what the
+    second does about hubs, symmetry, required connections, fixed times, runs and dwells."""
+    document: Any = tomlkit.parse(plan_text(plan))
+    if "name" not in document:
+        document["name"] = plan.name
+    _amend_hubs(document, plan, wanted)
+    _amend_demands(document, plan, wanted)
+    for id, line in wanted.lines.items():
+        table = document["lines"][line.place.key[1]]
+        if line.symmetry is None and plan.lines[id].symmetry is not None:
+            table["symmetry"] = False
+        _amend_runs(table, plan.lines[id].courses[0].legs, line.courses[0].legs)
+    # Dwells come last, as those at a station depend on whether it is a hub.
+    _amend_dwells(document, parse_plan(tomlkit.dumps(document), plan.file), wanted)
+    return parse_plan(tomlkit.dumps(document), plan.file)
+
+
+def _amend_hubs(document: Any, plan: Plan, wanted: Plan) -> None:
+    for id, station in wanted.stations.items():
+        table = document["stations"][station.place.key[1]]
+        if station.hub and not plan.stations[id].hub:
+            table["hub"] = _duration(station.hub.minutes[0])
+        elif plan.stations[id].hub and not station.hub:
+            del table["hub"]
+
+
+def _amend_demands(document: Any, plan: Plan, wanted: Plan) -> None:
+    for old, new in zip(plan.connections, wanted.connections, strict=True):
+        if old.required and not new.required:
+            del document["connections"][old.place.key[1]]["time"]
+    for fixed in reversed(plan.fixed):
+        if fixed not in wanted.fixed:
+            table = document["fixed"][fixed.place.key[1]]
+            del table[fixed.side]
+            if "arrival" not in table and "departure" not in table:
+                del document["fixed"][fixed.place.key[1]]
+
+
+def _amend_runs(table: Any, old: tuple[Leg, ...], new: tuple[Leg, ...]) -> None:
+    if old == new:
+        return
+    if not (isinstance(table.get("run"), list) and len(table["run"]) == len(old)):
+        table["run"] = [_window(Window(leg.fastest, leg.slowest)) for leg in old]
+    for number, (before, leg) in enumerate(zip(old, new, strict=True)):
+        if leg != before:
+            bare = (leg.run.high or 0) / (1 + Fraction(str(leg.supplement)) / 100)
+            table["run"][number] = _window(Window(leg.fastest, math.floor(bare)))
+
+
+def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
+    for id, line in wanted.lines.items():
+        table, calls = document["lines"][line.place.key[1]], line.courses[0].calls[1:-1]
+        pairs = zip(plan.lines[id].courses[0].calls[1:-1], calls, strict=True)
+        if not (changed := [new for old, new in pairs if old.dwell != new.dwell]):
+            continue
+        if not isinstance(table.get("dwell"), dict):
+            changed = [call for call in calls if call.stop] if "dwell" in table else changed
+            table["dwell"] = tomlkit.inline_table()
+        for call in changed:
+            table["dwell"][call.station] = _window(call.dwell)
+
+
+def _window(window: Window) -> list[int | float | str]:
+    return [_duration(window.low), _duration(window.high or 0)]
+
+
+def _duration(seconds: int) -> int | float | str:
+    written = minutes(seconds)
+    return written if ":" in written else float(written) if "." in written else int(written)
