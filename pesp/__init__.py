@@ -11,12 +11,16 @@ if TYPE_CHECKING:
     from pesp._advice.hubs import HubLink
     from pesp._advice.results import Concession, Cure, Explanation, Round, RoundStep, Rule
     from pesp._designer.design import design
-    from pesp._designer.result import Design
+    from pesp._designer.result import Design, Robustness
     from pesp._errors import InputError, PespError, Problem, VerificationError
     from pesp._formats.instances import read_instance
     from pesp._formats.plan_file import write_plan
     from pesp._formats.timetable_csv import read_timetable, write_timetable
-    from pesp._maxplus.results import CircuitStep, Stability
+    from pesp._maxplus.capacity import Occupancy, capacity
+    from pesp._maxplus.propagation import Hit, Spread, delay
+    from pesp._maxplus.recovery import recovery_times
+    from pesp._maxplus.results import CircuitStep, Component, EventFigure, Stability
+    from pesp._maxplus.simulation import Estimate, Simulation, simulate
     from pesp._maxplus.stability import stability
     from pesp._network.instance import Instance
     from pesp._plan.model import Plan
@@ -34,35 +38,47 @@ if TYPE_CHECKING:
 __all__ = [
     "BrokenTimetableError",
     "CircuitStep",
+    "Component",
     "Concession",
     "Cure",
     "Design",
+    "Estimate",
+    "EventFigure",
     "Explanation",
+    "Hit",
     "HubLink",
     "InputError",
     "Instance",
     "Journey",
     "Journeys",
+    "Occupancy",
     "PespError",
     "Plan",
     "Problem",
     "Progress",
+    "Robustness",
     "Round",
     "RoundStep",
     "Rule",
+    "Simulation",
     "Solution",
+    "Spread",
     "Stability",
     "Timetable",
     "Train",
     "VerificationError",
     "Violation",
     "Visit",
+    "capacity",
     "check",
+    "delay",
     "design",
     "explain",
     "read_instance",
     "read_plan",
     "read_timetable",
+    "recovery_times",
+    "simulate",
     "solve",
     "stability",
     "write_plan",
@@ -74,12 +90,19 @@ _MODULES = {
     "_advice.hubs": ("HubLink",),
     "_advice.results": ("Concession", "Cure", "Explanation", "Round", "RoundStep", "Rule"),
     "_formats.plan_file": ("write_plan",),
+    "_maxplus.propagation": ("Hit", "Spread", "delay"),
+    "_maxplus.simulation": ("Estimate", "Simulation", "simulate"),
+    "_maxplus.capacity": ("Occupancy", "capacity"),
+    "_maxplus.recovery": ("recovery_times",),
     "_designer.design": ("design",),
-    "_designer.result": ("Design",),
+    "_designer.result": (
+        "Robustness",
+        "Design",
+    ),
     "_errors": ("InputError", "PespError", "Problem", "VerificationError"),
     "_formats.instances": ("read_instance",),
     "_formats.timetable_csv": ("read_timetable", "write_timetable"),
-    "_maxplus.results": ("CircuitStep", "Stability"),
+    "_maxplus.results": ("Component", "EventFigure", "CircuitStep", "Stability"),
     "_maxplus.stability": ("stability",),
     "_network.instance": ("Instance",),
     "_plan.model": ("Plan",),
@@ -98,6 +121,8 @@ if not TYPE_CHECKING:  # Or a type checker would accept any misspelt name.
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version(__name__)
+        if name == "maxplus":
+            return import_module(f"{__name__}.maxplus")
         for module, names in _MODULES.items():
             if name in names:
                 value = globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NoReturn
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,3 +48,8 @@ class InputError(PespError):
 
 class VerificationError(PespError):
     """A result failed its independent check and was withheld: a defect in pesp."""
+
+
+def refuse(message: str, fix: str) -> NoReturn:
+    """For an argument that is wrong, and so has no place in a file."""
+    raise InputError(Problem(Place(), message, fix))

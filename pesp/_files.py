@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -75,13 +75,17 @@ def check_output(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
         raise file_error(path, f"the file cannot be written: {_reason(error)}", fix) from None
 
 
-def write_atomically(path: FilePath, content: str | bytes, inputs: Iterable[FilePath] = ()) -> None:
+def write_atomically(
+    path: FilePath, content: str | bytes | Iterator[str], inputs: Iterable[FilePath] = ()
+) -> None:
     """Write a whole file or, on failure, leave what was there. Text is written as UTF-8."""
     check_output(path, inputs)
-    data = content.encode(errors="replace") if isinstance(content, str) else content
+    parts = [content] if isinstance(content, str | bytes) else content
+    data = (part.encode(errors="replace") if isinstance(part, str) else part for part in parts)
     try:
         if _is_stream(path):
-            Path(path).write_bytes(data)
+            with open(path, "wb") as stream:
+                stream.writelines(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
@@ -94,12 +98,12 @@ def _is_stream(path: FilePath) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: Iterable[bytes]) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".pesp-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as stream:
-            stream.write(data)
+            stream.writelines(data)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():

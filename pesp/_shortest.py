@@ -80,7 +80,7 @@ class _Router:
         self.ways = ways
         self.length = length + _CHANGE * ways.change + _ARC
         layer = np.where(ways.change, len(ways.boards), ways.depths()[ways.tail])
-        turn = _rank(ways.head + layer * len(ways.boards))
+        turn = ranks(ways.head + layer * len(ways.boards))
         order = np.lexsort((turn, layer))
         steps = np.diff(layer[order]) | np.diff(turn[order])
         self.batches = np.split(order, np.flatnonzero(steps) + 1)
@@ -123,7 +123,7 @@ class _Router:
         alights = self.ways.alights
         ends = np.full((stops, distance.shape[1]), len(alights))
         nodes = np.flatnonzero((alights >= 0) & (alights < stops))
-        rank, columns = _rank(alights[nodes]), np.arange(distance.shape[1])
+        rank, columns = ranks(alights[nodes]), np.arange(distance.shape[1])
         for turn in range(rank.max(initial=-1) + 1):
             some = nodes[rank == turn]
             known = ends[alights[some]]
@@ -132,7 +132,7 @@ class _Router:
         return ends
 
 
-def _rank(keys: Ints) -> Ints:
+def ranks(keys: Ints) -> Ints:
     """For each entry, how many equal ones come before it."""
     order = np.argsort(keys, kind="stable")
     rank = np.empty(len(keys), dtype=np.int64)

@@ -6,13 +6,20 @@ import os
 import platform
 import subprocess
 import sys
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+
+_LAUNCHER = """
+import os, sys, time
+began = time.monotonic()
+usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)[2]
+print("", time.monotonic() - began, usage.ru_maxrss, file=sys.stderr)
+"""
+"""A process counts its parent's memory at its start, so that parent has to be small."""
 
 
 @dataclass(frozen=True)
@@ -24,16 +31,11 @@ class Run:
 
 def run_python(*arguments: object) -> Run:
     """The JSON that a fresh process prints, with its wall time and its peak memory."""
-    began = time.monotonic()
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as child:
-        assert child.stdout is not None
-        printed = child.stdout.read()
-        usage = os.wait4(child.pid, 0)[2]
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    answer = json.loads(printed) if printed.startswith(b"{") else {}
-    return Run(answer, time.monotonic() - began, kilobytes / 1024)
+    line = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True)
+    seconds, peak = map(float, done.stderr.split()[-2:])
+    answer = json.loads(done.stdout) if done.stdout.startswith(b"{") else {}
+    return Run(answer, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def run_pesp(*arguments: object) -> Run:

@@ -13,11 +13,11 @@ from pesp._advice.diagnosis import checked_timetable, cut_rules, new_conflict, r
 from pesp._advice.keys import Key, with_windows
 from pesp._advice.results import Cure
 from pesp._clock import minutes
+from pesp._errors import refuse
 from pesp._network.builder import build
 from pesp._plan.model import Line, Plan, Window
 from pesp._plan.naming import name
 from pesp._solver.conflicts import Judge
-from pesp._solver.options import refuse
 from pesp._solver.search import OutOfTime
 
 COSTS = {"loop": 10.0, "second-track": 30.0, "shorter-headway": 8.0, "faster-run": 6.0}

@@ -27,6 +27,8 @@ def new_conflict(network: Network, proof: Outcome, judge: Judge) -> Conflict[Key
     plan, suspects = network.plan, proof.suspects
     events = enumerate(network.events)
     lines = {e.call.line for number, e in events if e and (suspects is None or suspects[number])}
+    if network.impossible:
+        lines = {call.line for call in network.impossible[0].calls}
     return Conflict(keys_of(plan, lines), lambda kept: rules_instance(plan, kept), judge)
 
 
@@ -35,12 +37,16 @@ def lines_of(conflict: Conflict[Key]) -> set[str]:
 
 
 def cut_lines(plan: Plan, conflict: Conflict[Key]) -> None:
+    conflict.skim([Key("line", line) for line in plan.lines])
     conflict.thin([Key("line", line) for line in reversed(list(plan.lines))])
     conflict.rules &= frozenset(keys_of(plan, lines_of(conflict)))
 
 
 def cut_rules(plan: Plan, conflict: Conflict[Key]) -> None:
     """A conflict without running times, or without the track, is the easier one to follow."""
+    conflict.skim([Key("line", line) for line in plan.lines])
+    conflict.rules &= frozenset(keys := keys_of(plan, lines_of(conflict)))
+    conflict.skim(keys)
     cut_lines(plan, conflict)
     for kinds in (("run", "dwell"), TRACK_KINDS):
         conflict.try_without([key for key in conflict.rules if key.kind in kinds])

@@ -7,7 +7,19 @@ from typing import Any
 import click
 
 from pesp._cli import output
-from pesp._cli.commands import build, check, design, explain, init, show, solve, stability
+from pesp._cli.commands import (
+    build,
+    capacity,
+    check,
+    delay,
+    design,
+    explain,
+    init,
+    show,
+    simulate,
+    solve,
+    stability,
+)
 from pesp._cli.exits import Exit
 from pesp._errors import InputError
 
@@ -55,6 +67,9 @@ def _defect(error: Exception) -> str:
         show.show,
         check.check,
         stability.stability,
+        delay.delay,
+        simulate.simulate,
+        capacity.capacity,
         build.build,
         solve.solve,
     ],

@@ -21,6 +21,52 @@ def _positive(value: str | float) -> float:
     raise click.BadParameter(f"{value!r} is not a positive number, such as 10 or 2.5.")
 
 
+def duration(value: str | float) -> float:
+    """Minutes, written as in a plan."""
+    whole, colon, seconds = str(value).strip().partition(":")
+    with suppress(ValueError):
+        minutes = float(whole.replace(",", ".")) + (int(seconds) / 60 if colon else 0)
+        if 0 <= minutes <= 1440 and (not colon or (len(seconds) == 2 and 0 <= int(seconds) < 60)):
+            return minutes
+    raise click.BadParameter(f"{value!r} is not 0 to 1440 minutes, such as 5, 1.5 or 1:30.")
+
+
+def _percentage(value: str | float) -> float:
+    with suppress(ValueError):
+        if 0 <= (number := float(str(value).removesuffix("%"))) <= 100:
+            return number
+    raise click.BadParameter(f"{value!r} is not a percentage from 0 to 100.")
+
+
+def minutes(name: str, help: str, default: float | None = None) -> Callable[[Command], Command]:
+    return click.option(
+        name, type=duration, metavar="MIN", default=default, show_default=bool(default), help=help
+    )
+
+
+def percent(name: str, help: str, default: float | None) -> Callable[[Command], Command]:
+    return click.option(
+        name, type=_percentage, metavar="PERCENT", default=default, show_default=True, help=help
+    )
+
+
+def disturbance(command: Command) -> Command:
+    command = minutes("--mean", "The mean length of such a delay.", 1)(command)
+    help = "Of a random delay at each stop, and in each 10 minutes of running."
+    return percent("--chance", help, 10)(command)
+
+
+def holding(command: Command) -> Command:
+    """What becomes of a connection whose feeder is late."""
+    command = minutes("--max-wait", "Hold a connection only if the train waits at most this long.")(
+        command
+    )
+    choice, help = click.Choice(("hold", "drop")), "Whether trains wait for late feeders."
+    return click.option("--connections", type=choice, default="hold", show_default=True, help=help)(
+        command
+    )
+
+
 def _costs(_: object, __: object, given: tuple[str, ...]) -> dict[str, float | None] | None:
     pairs = (word.strip().partition("=") for words in given for word in words.split(","))
     costs = {kind: _positive(cost) if cost else None for kind, _, cost in pairs if kind != "none"}
@@ -82,7 +128,7 @@ _time_limit = click.option(
     metavar="SECONDS",
     help=f"Wall time for the whole command.  [default: {TIME_LIMIT:g}]",
 )
-_seed = click.option(
+seed = click.option(
     "--seed", default=0, metavar="N", show_default=True, help="Seed of the random choices."
 )
 _workers = click.option(
@@ -95,7 +141,7 @@ _workers = click.option(
 
 def search(command: Command) -> Command:
     """The options of every command that searches."""
-    return _time_limit(_seed(_workers(command)))
+    return _time_limit(seed(_workers(command)))
 
 
 def solver(command: Command) -> Command:

@@ -35,7 +35,12 @@ def amend(plan: Plan, working: Plan, conceded: Conceded, judge: Judge) -> Amendm
     timetable = to_timetable(network, outcome.times)
     result = amended(plan, with_minutes(wanted, timetable))
     relaxed = tuple(_concessions(plan, wanted, conceded.given))
-    return Amendment(replace(result, files=plan.files), timetable, relaxed, outcome.interrupted)
+    return Amendment(
+        replace(result, files=plan.files, buffer=plan.buffer),
+        timetable,
+        relaxed,
+        outcome.interrupted,
+    )
 
 
 def _concessions(plan: Plan, wanted: Plan, given: Given) -> Iterator[Concession]:

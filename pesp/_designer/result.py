@@ -13,6 +13,16 @@ from pesp._timetable.model import Timetable
 from pesp._timetable.violation import Violation
 
 
+@dataclass(frozen=True, slots=True)
+class Robustness:
+    """Before and after slack was moved: the mean knock-on delay, and the passenger-minutes."""
+
+    knock_on_before: float
+    knock_on_after: float
+    travel_time_before: float
+    travel_time_after: float
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Design:
     """What `design` found. `optimal` and `infeasible` are proven, and a timetable is verified."""
@@ -39,5 +49,6 @@ class Design:
     least_relaxed: bool = True
     """Whether it is proven that no less could be given up."""
     hub_links: tuple[HubLink, ...] = ()
+    robustness: Robustness | None = None
     seconds: float = 0.0
     interrupted: bool = False

@@ -1,25 +1,29 @@
-"""The largest cycle ratio of a graph, exactly, by Howard's policy iteration.
+"""The largest cycle ratio of each strong component, exactly, by Howard's policy iteration.
 
 A policy gives each node one arc to follow, or none. Its best circuit sets a trial ratio, its
 circuits are cut open, and a node's value is the sum of time - ratio x tokens along its path.
 Nodes then switch to arcs that raise their value. A circuit that this closes beats the ratio;
-when no node can switch, the values prove that no circuit does. One ratio serves the whole
-graph, so it need not be strongly connected.
+when no node can switch, the values prove that no circuit does.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.intp]
+from pesp._compiled import call
+from pesp._maxplus import kernels
+
+Indices = NDArray[np.int64]
 Integers = NDArray[Any]
 """int64, or Python's own integers where that would overflow."""
 
-_NO_ARC = -1
-_INT64_LIMIT = 2**63
+_CEILING = 2.0**61
+_ROUNDS = 60
+"""A guess, for the choice between Python and compiled code."""
 
 
 class Graph(NamedTuple):
@@ -30,6 +34,14 @@ class Graph(NamedTuple):
     head: Indices
     time: Integers
     tokens: Integers
+
+    def only(self, arcs: Indices) -> "Graph":
+        return Graph(self.nodes, *(column[arcs] for column in self[1:]))
+
+    def by_tail(self) -> tuple[Indices, Indices]:
+        """The arcs in order of their tails, and where each node's start."""
+        arcs = _sorting(self.tail)
+        return arcs, np.append(0, np.bincount(self.tail, minlength=self.nodes).cumsum())
 
 
 class Circuit(NamedTuple):
@@ -47,94 +59,83 @@ class DeadlockError(Exception):
 
 def integers(values: Sequence[int]) -> Integers:
     """An array that holds the values exactly, however large they are."""
-    fits = max(map(abs, values), default=0) < _INT64_LIMIT
+    fits = max(map(abs, values), default=0) < _CEILING
     return np.array(values, dtype=np.int64 if fits else object)
+
+
+def strong_components(graph: Graph) -> tuple[Indices, Indices]:
+    """Each node's component, where no arc leads to a higher one, and the nodes in that order."""
+    arcs, first = graph.by_tail()
+    component, order, *scratch = np.full((6, graph.nodes), -1)
+    steps = _ROUNDS * len(arcs)
+    call(kernels.strong_components, steps, first, graph.head[arcs], component, order, *scratch)
+    return component, order
+
+
+@dataclass(frozen=True, eq=False)
+class Ratios:
+    """What policy iteration found for each part of a graph."""
+
+    graph: Graph
+    part: Indices
+    order: Indices
+    above: Integers
+    below: Integers
+    anchor: Indices
+    following: Indices
+    """For the nodes on each part's circuit, their arc."""
+    value: Integers
+    """No arc's tail is worth less than its head plus its time - ratio x tokens, times `below`."""
+
+    def ratio(self, part: int) -> Fraction:
+        return Fraction(int(self.above[part]), int(self.below[part]))
+
+    def circuit(self, part: int) -> Circuit:
+        return Circuit(_round(self.graph, self.following, self.anchor[part]), self.ratio(part))
+
+    def ranked(self) -> list[int]:
+        """The parts that have a cycle time, from the largest down."""
+        return sorted(np.flatnonzero(self.anchor >= 0).tolist(), key=self.ratio, reverse=True)
+
+
+def ratios(graph: Graph, whole: bool = False) -> Ratios:
+    """For each strong component, or for the `whole` graph as one part."""
+    every = np.arange(graph.nodes)
+    part, order = (0 * every, every) if whole else strong_components(graph)
+    inside = np.flatnonzero(part[graph.tail] == part[graph.head])
+    arcs, first = graph.only(inside).by_tail()
+    arcs, bounds = inside[arcs], np.append(0, np.bincount(part).cumsum())
+    _, _, head, time, tokens = graph.only(arcs)
+    for exact in (np.result_type(time, tokens), object):
+        above, below = np.zeros((2, len(bounds) - 1), dtype=exact)
+        anchor, value = np.full(len(above), -1), np.zeros(graph.nodes, dtype=exact)
+        circuit, *scratch = np.zeros((5, graph.nodes), dtype=np.int64)
+        status = call(
+            kernels.howard, _ROUNDS * len(arcs), first, head, time, tokens, _sorting(part), bounds,
+            np.inf if value.dtype == object else _CEILING, above, below, anchor, circuit,
+            value, *scratch, value.copy(),
+        )  # fmt: skip
+        if status != kernels.OVERFLOW:
+            break
+    following = np.append(arcs, -1)[circuit]
+    if status == kernels.DEADLOCK:
+        raise DeadlockError(_round(graph, following, anchor[anchor >= 0][-1]))
+    return Ratios(graph, part, order, above, below, anchor, following, value)
 
 
 def critical_circuit(graph: Graph) -> Circuit | None:
     """A circuit with the largest ratio of time to tokens; None if no circuit holds a token."""
-    if not len(graph.tail):
-        return None
-    below_all = Fraction(-graph.nodes * _largest(graph.time) - 1)
-    best = Circuit([], below_all)
-    gain = _gains(graph, best.ratio)
-    policy = np.full(graph.nodes, _NO_ARC, dtype=np.intp)
-    _switch(graph, policy, np.arange(len(graph.tail)), graph.time)
-    while True:
-        value, circling = _evaluate(graph, policy, gain)
-        if len(circling):
-            best = _cut_circuits(graph, policy, circling, best)
-            gain = _gains(graph, best.ratio)
-            continue
-        offer = gain + value[graph.head]
-        better = np.flatnonzero(offer > value[graph.tail])
-        if not len(better):
-            return best if best.arcs else None
-        _switch(graph, policy, better, offer[better])
+    found = ratios(graph)
+    return next((found.circuit(part) for part in found.ranked()), None)
 
 
-def _largest(values: Integers) -> int:
-    return max(int(values.max()), -int(values.min()), 1)
+def _sorting(keys: Indices) -> Indices:
+    """A stable argsort of keys below 2**31, by the much quicker plain sort."""
+    return np.sort(keys << 32 | np.arange(len(keys))) & (2**32 - 1)
 
 
-def _gains(graph: Graph, ratio: Fraction) -> Integers:
-    """Each arc's time - ratio x tokens, scaled to integers of a type that no path overflows."""
-    above, below = ratio.as_integer_ratio()
-    most = _largest(graph.time) * below + _largest(graph.tokens) * max(abs(above), 1)
-    exact = np.int64 if 2 * graph.nodes * most < _INT64_LIMIT else object
-    gain: Integers = graph.time.astype(exact) * below - graph.tokens.astype(exact) * above
-    return gain
-
-
-def _switch(graph: Graph, policy: Indices, arcs: Indices, offer: Integers) -> None:
-    """Let each node that any of `arcs` leaves follow the one that offers most."""
-    tail = graph.tail[arcs]
-    most = np.full(graph.nodes, offer.min(), dtype=offer.dtype)
-    np.maximum.at(most, tail, offer)
-    chosen = offer == most[tail]
-    policy[tail[chosen]] = arcs[chosen]
-
-
-def _evaluate(graph: Graph, policy: Indices, gain: Integers) -> tuple[Integers, Indices]:
-    """The gain on each node's path, and the nodes on circuits, which make those sums void.
-
-    Each round doubles the length of the paths, until they have ended or are circling.
-    """
-    ends = np.flatnonzero(policy == _NO_ARC)
-    value, reach = gain[policy], graph.head[policy]
-    value[ends], reach[ends] = 0, ends
-    for _ in range(graph.nodes.bit_length()):
-        further = reach[reach]
-        if np.array_equal(further, reach):
-            break
-        value += value[reach]
-        reach = further
-    reached = np.zeros(graph.nodes, dtype=bool)
-    reached[reach] = True
-    reached[ends] = False
-    return value, np.flatnonzero(reached)
-
-
-def _cut_circuits(graph: Graph, policy: Indices, circling: Indices, best: Circuit) -> Circuit:
-    """Cut each circuit of the policy open, and return the best of them and `best`."""
-    for arcs in _circuits(graph, policy, circling):
-        time, tokens = sum(graph.time[arcs].tolist()), sum(graph.tokens[arcs].tolist())
-        if time > 0 and not tokens:
-            raise DeadlockError(arcs)
-        if tokens and time * best.ratio.denominator > best.ratio.numerator * tokens:
-            best = Circuit(arcs, Fraction(time, tokens))
-        policy[graph.tail[arcs[0]]] = _NO_ARC
-    return best
-
-
-def _circuits(graph: Graph, policy: Indices, circling: Indices) -> Iterator[list[int]]:
-    """The arcs of the policy's circuits through the given nodes, each circuit once."""
-    seen: set[int] = set()
-    for node in circling.tolist():
-        arcs = []
-        while node not in seen:
-            seen.add(node)
-            arcs.append(policy.item(node))
-            node = graph.head.item(arcs[-1])
-        if arcs:
-            yield arcs
+def _round(graph: Graph, following: Indices, start: int) -> list[int]:
+    arcs = [following.item(start)]
+    while (node := graph.head.item(arcs[-1])) != start:
+        arcs.append(following.item(node))
+    return arcs

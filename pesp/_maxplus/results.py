@@ -1,7 +1,6 @@
 """What a stability analysis finds."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal
 
 from pesp._plan.model import Side
@@ -39,6 +38,28 @@ class CircuitStep:
 
 
 @dataclass(frozen=True, slots=True)
+class Component:
+    """Events that can all delay each other."""
+
+    lines: tuple[str, ...]
+    events: int
+    cycle_time: float
+    stable: bool
+    margin: float
+
+
+@dataclass(frozen=True, slots=True)
+class EventFigure:
+    """An arrival or a departure, and some minutes that belong to it."""
+
+    train: str
+    station: str
+    event: Side
+    time: float
+    minutes: float
+
+
+@dataclass(frozen=True, slots=True)
 class Stability:
     """Whether a periodic timetable recovers from delays. Times are minutes."""
 
@@ -51,13 +72,11 @@ class Stability:
     """The most that could be added to every minimum time at once; None without a circuit."""
     critical_circuit: tuple[CircuitStep, ...]
     """A chain of waits that sets the cycle time, from its earliest event in the period."""
-
-
-@dataclass(frozen=True, slots=True)
-class GraphStability:
-    """The cycle time of a timed event graph, in the graph's own unit."""
-
-    cycle_time: Fraction | None
-    """The largest ratio of time to tokens; None if no circuit holds a token."""
-    critical_circuit: tuple[str, ...]
-    """The nodes of a circuit with that ratio, in order; the last leads back to the first."""
+    throughput: float | None = None
+    """The cycle time as a share of the period."""
+    components: tuple[Component, ...] = ()
+    """From the largest cycle time down."""
+    circuits: tuple[tuple[CircuitStep, ...], ...] = ()
+    """The few most critical ones."""
+    impact: tuple[EventFigure, ...] = ()
+    sensitivity: tuple[EventFigure, ...] = ()

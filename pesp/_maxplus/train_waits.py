@@ -39,10 +39,12 @@ def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity
                 yield Activity(tail, head, course.turn.time.low, turn.wait, "turnaround")
 
 
-def connections(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Activity]:
+def connections(
+    plan: Plan, pattern: Pattern, trips: Trips, required: bool = True
+) -> Iterator[Activity]:
     """Required connections are held; wishes are not."""
     for connection in plan.connections:
-        if connection.required:
+        if connection.required == required:
             for change in waits(plan, pattern, connection):
                 tail = trips.of(change.feeder).arrival(connection.feeder.position)
                 head = trips.of(change.onward).departure(connection.onward.position)

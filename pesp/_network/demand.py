@@ -41,10 +41,12 @@ class Demand:
         vars(served)["least_lengths"] = self.least_lengths[kept]
         return served
 
-    def total(self, times: Ints) -> float:
+    def slack(self, times: Ints) -> Ints:
         moments = times[self.event] + self.offset
-        slack = (moments[self.ways.head] - moments[self.ways.tail] - self.lower) % self.modulus
-        return math.fsum((self.customers * self._lengths(self.lower + slack)).tolist())
+        return (moments[self.ways.head] - moments[self.ways.tail] - self.lower) % self.modulus
+
+    def total(self, times: Ints) -> float:
+        return math.fsum((self.customers * self._lengths(self.lower + self.slack(times))).tolist())
 
     @cached_property
     def least_lengths(self) -> Floats:

@@ -38,11 +38,22 @@ class Draft:
         self._numbers: dict[tuple[CallKey, Side], int] = {}
         self._activities: list[tuple[int, int, int, int, int]] = []
         self._weights: list[float] = []
+        self._impossible: list[Rule] = []
         self._rules: list[Rule] = []
 
     def up(self, seconds: int) -> int:
         """A minimum, in steps."""
         return -(-seconds // self.plan.step)
+
+    def spaced(self, seconds: int) -> int:
+        """A minimum between two trains, with the buffer, in steps."""
+        return self.up(seconds + self.plan.buffer)
+
+    def keep_buffer(self, wait: Activity, least: int, modulus: int, rule: Rule) -> None:
+        """A wait still ends at the first chance after its minimum, which must not come too soon."""
+        if self.plan.buffer and wait.tail != wait.head:
+            spare = self.spaced(least) - self.up(least)
+            self.activity(wait.tail, wait.head, wait.lower + spare, wait.upper, modulus, rule)
 
     def down(self, seconds: int) -> int:
         """A maximum, in steps."""
@@ -81,6 +92,7 @@ class Draft:
 
     def impossible(self, rule: Rule) -> Activity:
         """Record that a rule can never hold, as an event that must come after itself."""
+        self._impossible.append(rule)
         return self.activity(ORIGIN, ORIGIN, 1, 1, self.period, rule)
 
     def row(self, terms: list[tuple[int, Activity]], limit: int, rule: Rule) -> None:
@@ -119,4 +131,5 @@ class Draft:
             tuple(rule for _, rule in self.mirrors),
             tuple(rule for _, rule in self._rows),
             tuple(rule for _, rule in self.track_limits),
+            tuple(self._impossible),
         )

@@ -34,7 +34,7 @@ class _Hub:
         """The event from which its minutes count."""
         self.meetings = [draft.down(minute) for minute in station.hub.minutes]
         self.window = draft.down(station.hub.window)
-        self.transfer = draft.up(station.transfer)
+        self.transfer = draft.spaced(station.transfer)
 
     def add_attendance(self, call: CallKey, arrives: bool, leaves: bool) -> None:
         draft, window, every = self.draft, self.window, self.draft.every(call)

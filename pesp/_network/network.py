@@ -41,3 +41,5 @@ class Network:
     mirror_rules: tuple[Rule, ...]
     row_rules: tuple[Rule, ...]
     track_limit_rules: tuple[Rule, ...]
+    impossible: tuple[Rule, ...]
+    """The rules that cannot hold whatever the times."""

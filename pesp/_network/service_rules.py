@@ -46,6 +46,7 @@ def add_turnarounds(draft: Draft) -> None:
         wait = _in_service(draft, line, ends, bounds, every, rule, 0.0)
         if course.turn:
             draft.stays[last] = wait
+            draft.keep_buffer(wait, course.turn.time.low, every, rule)
 
 
 def _in_service(
@@ -103,7 +104,16 @@ def add_fixed_times(draft: Draft) -> None:
 
 def add_connections(draft: Draft) -> None:
     for connection in draft.plan.connections:
-        add_connection(draft, connection, "connection")
+        for wait in add_connection(draft, connection, "connection"):
+            if connection.required:
+                often = min(draft.every(connection.feeder), draft.every(connection.onward))
+                rule = Rule(
+                    "connection",
+                    connection.place,
+                    (connection.at,),
+                    (connection.feeder, connection.onward),
+                )
+                draft.keep_buffer(wait, connection.time.low, often, rule)
 
 
 def add_connection(draft: Draft, connection: Connection, kind: Kind) -> list[Activity]:

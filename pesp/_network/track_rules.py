@@ -23,7 +23,9 @@ def add_sections(draft: Draft) -> None:
             if section.headway:
                 _add_headways(draft, section, ends, uses[ends])
             if section.block:
-                _add_exclusive(draft, uses[ends], 0, Rule("block", section.place, ends, ()))
+                _add_exclusive(
+                    draft, uses[ends], draft.spaced(0), Rule("block", section.place, ends, ())
+                )
         ways = uses[a, b], uses[b, a]
         entries = zip(ways, (a, b), strict=True)
         headways = {
@@ -31,7 +33,7 @@ def add_sections(draft: Draft) -> None:
         }
         check_section(draft, section, ways, headways)
         if section.tracks == 1:
-            margins = draft.up(section.crossing[b]), draft.up(section.crossing[a])
+            margins = draft.spaced(section.crossing[b]), draft.spaced(section.crossing[a])
             for out, back in product(uses[a, b], uses[b, a]):
                 rule = Rule("single track", section.place, (a, b), (out.call, back.call))
                 keep_apart(draft, out, back, margins, rule)
@@ -80,7 +82,7 @@ def add_track_limits(draft: Draft) -> None:
     for at, uses in _station_uses(draft).items():
         station = draft.plan.stations[at]
         assert station.tracks is not None
-        extra = max(1, draft.up(station.clearance))
+        extra = max(1, draft.spaced(station.clearance))
         if _most_at_once(draft, station, uses, extra) <= station.tracks:
             continue
         check_station(draft, station, uses, extra)
@@ -129,4 +131,4 @@ def _most_at_once(draft: Draft, station: Station, uses: list[Use], extra: int) -
 
 def _headway(draft: Draft, call: CallKey, section: Section, end: str) -> int:
     own = draft.plan.lines[call.line].headway
-    return draft.up(section.headway[end] if own is None else own) if section.headway else 0
+    return draft.spaced(section.headway[end] if own is None else own) if section.headway else 0

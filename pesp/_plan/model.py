@@ -190,6 +190,8 @@ class Plan:
     """Every file that it was read from, which no output may replace."""
     source: str | Mapping[str, Any] = field(compare=False, repr=False)
     """The text that it was read from, or the data."""
+    buffer: int = 0
+    """What a design is to keep between trains, beyond each minimum. It is no rule of the plan."""
 
     def section(self, one: str, other: str) -> Section:
         return self.sections[frozenset((one, other))]

@@ -1,7 +1,9 @@
 """The parts of a plan, as a planner would name them."""
 
 from pesp._clock import clock, minutes
+from pesp._errors import InputError, Place, Problem
 from pesp._plan.model import CallKey, Plan, Window
+from pesp._toml.words import listing, nearest, show, tidy
 
 
 def name(plan: Plan, station: str) -> str:
@@ -32,3 +34,22 @@ def lasting(window: Window) -> str:
     if high is None:
         return f"at least {minutes(low)} min"
     return f"{minutes(low)} min" if low == high else f"{minutes(low)} to {minutes(high)} min"
+
+
+def station_id(plan: Plan, given: str) -> str:
+    """The station that a user means by its id or its name."""
+    given = tidy(given)
+    if given in plan.stations:
+        return given
+    stations = plan.stations.values()
+    alike = [s.id for s in stations if given.casefold() in (s.id.casefold(), s.name.casefold())]
+    if len(alike) == 1:
+        return alike[0]
+    close = nearest(given, [name for s in stations for name in (s.name, s.id)])
+    if alike:
+        message, fix = "several stations are called", f"use {listing(map(show, alike))}"
+    elif close:
+        message, fix = "there is no station", f"did you mean {show(close)}?"
+    else:
+        message, fix = "there is no station", f"use {listing(map(show, plan.stations))}"
+    raise InputError(Problem(Place(plan.file), f"{message} {show(given)}", fix))

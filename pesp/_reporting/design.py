@@ -37,6 +37,10 @@ def summary(plan: Plan, result: Design) -> list[RenderableType]:
         pairs.append(
             ("Checked", f"{counted(len(result.timetable.trains), 'train')}, no rule broken")
         )
+    if robust := result.robustness:
+        more = robust.travel_time_after / (robust.travel_time_before or 1) - 1
+        knock_on = f"{robust.knock_on_before:.2f} to {robust.knock_on_after:.2f} min"
+        pairs.append(("Robust", f"mean knock-on delay from {knock_on}; travel time {more:+.1%}"))
     if result.relaxed:
         pairs.append(("Given up", f"{counted(len(result.relaxed), 'rule')} of the plan"))
     if result.changed is not None:

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import RenderableType
 
-from pesp._maxplus.results import CircuitStep, GraphStability, Stability
+from pesp._maxplus.named_graph import GraphStability
+from pesp._maxplus.recovery import TRIAL_DELAY
+from pesp._maxplus.results import CircuitStep, EventFigure, Stability
 from pesp._plan.model import Plan
 from pesp._plan.naming import minute, name
 from pesp._reporting.tables import counted, facts, span, table
 
 _ON_BOARD = ("run", "dwell")
-_MOST_NODES = 200
+_MOST_NODES, _MOST_COMPONENTS = 200, 20
 
 
 def stability(plan: Plan, result: Stability) -> list[RenderableType]:
@@ -22,9 +24,53 @@ def stability(plan: Plan, result: Stability) -> list[RenderableType]:
     pairs = [
         ("Verdict", verdict),
         ("Cycle time", f"{span(result.cycle_time)} min, in a period of {span(result.period)}"),
+        ("Throughput", f"{result.throughput:.1%}"),
         ("Margin", f"{span(result.margin)} min could be added to every minimum time"),
     ]
-    return [facts("Stability", pairs), circuit(plan, "Critical circuit", result.critical_circuit)]
+    tables = [facts("Stability", pairs)]
+    if len(result.components) > 1:
+        rows = (
+            [
+                ", ".join(c.lines),
+                c.events,
+                span(c.cycle_time),
+                span(c.margin),
+                "stable" if c.stable else "critical",
+            ]
+            for c in result.components[:_MOST_COMPONENTS]
+        )
+        columns = ["lines", ">events", ">cycle time", ">margin", "verdict"]
+        tables.append(table(counted(len(result.components), "component"), columns, rows))
+    for number, steps in enumerate(result.circuits):
+        tables.append(
+            circuit(plan, "The next most critical circuit" if number else "Critical circuit", steps)
+        )
+    trial = f"{span(TRIAL_DELAY / 60)} min"
+    notes = (
+        f"The delay at other events, if this one is {trial} late.",
+        f"Its delay, summed over each other departure being {trial} late.",
+    )
+    for title, events, note in zip(
+        ("Highest delay impact", "Highest sensitivity"),
+        (result.impact, result.sensitivity),
+        notes,
+        strict=True,
+    ):
+        if events:
+            tables.append(
+                table(
+                    title,
+                    [">at", "train", "station", ">min"],
+                    (_event(plan, e) for e in events[:5]),
+                    note,
+                )
+            )
+    return tables
+
+
+def _event(plan: Plan, event: EventFigure) -> list[str]:
+    where = f"{name(plan, event.station)} {event.event[:3]}"
+    return [minute(plan, round(event.time * 60)), event.train, where, f"{event.minutes:,.1f}"]
 
 
 def circuit(plan: Plan, title: str, steps: Sequence[CircuitStep]) -> RenderableType:
@@ -65,4 +111,9 @@ def graph_stability(result: GraphStability) -> list[RenderableType]:
         ("Cycle time", f"{float(ratio):.10g}{exact}"),
         ("Critical circuit", " > ".join(nodes[:_MOST_NODES]) + more),
     ]
+    if len(result.components) > 1:
+        some = (
+            f"{float(time):.10g} ({counted(size, 'node')})" for size, time in result.components[:10]
+        )
+        pairs.append((counted(len(result.components), "component"), ", ".join(some)))
     return [facts("Stability", pairs)]

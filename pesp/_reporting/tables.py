@@ -8,8 +8,6 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pesp._clock import minutes
-
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _RULED = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
 _RULED_ASCII = box.Box("    \n    \n -- \n    \n    \n -- \n    \n    \n", ascii=True)
@@ -62,7 +60,7 @@ def figure(value: float) -> str:
 
 def span(value: float) -> str:
     """A duration that is given in minutes."""
-    return minutes(round(value * 60, 6))
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,6 +10,8 @@ import numpy as np
 from pesp._network.instance import Instance, Stay, TrackLimit
 from pesp._solver.clock import Clock
 from pesp._solver.options import Options
+from pesp._solver.reduction import fold
+from pesp._solver.result import Progress
 from pesp._solver.run import Outcome, run_unseen
 from pesp._solver.search import OutOfTime
 
@@ -44,9 +46,14 @@ class Judge:
         options = replace(self.options, method="cpsat", workers=workers)
         return self._run(instance, options, min(self.until, self.clock.now() + patience))
 
-    def _run(self, instance: Instance, options: Options, until: float) -> Outcome:
+    def check_time(self) -> None:
+        if self.options.progress:
+            self.options.progress(Progress(self.clock.seconds(), None, None))
         if self.clock.now() >= self.until:
             raise OutOfTime
+
+    def _run(self, instance: Instance, options: Options, until: float) -> Outcome:
+        self.check_time()
         self.clock.work += 2e-3 + 3e-5 * instance.activities
         outcome = run_unseen(instance.unweighted(), options, self.clock, until)
         if outcome.interrupted:
@@ -69,6 +76,22 @@ class Conflict(Generic[T]):
     def minimal(self) -> bool:
         """Whether it is proven that the others can hold without any one of the rules."""
         return self.rules <= self._needed
+
+    def skim(self, order: Sequence[T]) -> None:
+        """If the conflict shows without any search, drop each rule without which it still does."""
+        if self._is_plain(self.rules):
+            self._skim([rule for rule in order if rule in self.rules])
+
+    def _skim(self, some: Sequence[T]) -> None:
+        if self._is_plain(rest := self.rules.difference(some)):
+            self.rules = rest
+        elif len(some) > 1:
+            self._skim(some[: len(some) // 2])
+            self._skim(some[len(some) // 2 :])
+
+    def _is_plain(self, rules: frozenset[T]) -> bool:
+        self._judge.check_time()
+        return fold(self._instance_of(rules)).problem.contradictory()
 
     def thin(self, order: Sequence[T]) -> None:
         """Drop each of these rules that the conflict plainly does not need, the first first."""

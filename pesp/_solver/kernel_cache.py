@@ -86,6 +86,9 @@ def compile_all() -> None:
     from pesp._solver.warm_up import run_every_kernel
 
     run_every_kernel()
+    from pesp._maxplus.warm_up import run_graph_kernels
+
+    run_graph_kernels()
     if folder is not None:
         (folder / "ready").touch()
         for other in folder.parent.iterdir():

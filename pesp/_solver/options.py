@@ -4,9 +4,9 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NoReturn, get_args
+from typing import get_args
 
-from pesp._errors import InputError, Place, Problem
+from pesp._errors import refuse
 from pesp._solver.clock import Clock
 from pesp._solver.result import Method, Progress
 
@@ -57,7 +57,3 @@ class Options:
         if self.workers is None and hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return self.workers or os.cpu_count() or 1
-
-
-def refuse(message: str, fix: str) -> NoReturn:
-    raise InputError(Problem(Place(), message, fix))

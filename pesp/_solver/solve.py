@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from pesp._errors import VerificationError
+from pesp._errors import VerificationError, refuse
 from pesp._network.instance import Instance
 from pesp._network.verify import breaches, objective
 from pesp._solver.clock import Clock
 from pesp._solver.closeness import Start
-from pesp._solver.options import Options, refuse
+from pesp._solver.options import Options
 from pesp._solver.result import Method, Progress, Solution
 from pesp._solver.run import Outcome, run
 from pesp._solver.search import reaches

@@ -5,7 +5,9 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from pesp._solver.coarse import coarsen
+import numpy as np
+
+from pesp._solver.coarse import Coarse, coarsen
 from pesp._solver.kernel_cache import Kernels
 from pesp._solver.routed import Routing
 from pesp._solver.search import Search
@@ -74,9 +76,15 @@ class Strategy:
             self._anneal(1.0)
 
     def _anneal_coarsely(self) -> None:
-        """A sweep takes time in proportion to the period, so a long one is first cut down."""
+        """A sweep takes time in proportion to the period, so a long one is first cut down.
+
+        A tight plan with demand also gets its first timetable here, without the routing.
+        """
         search = self.search
-        if search.over() or (coarse := coarsen(search.problem)) is None:
+        coarse = None if search.over() else coarsen(search.problem)
+        if coarse is None and self.routing and search.best is None and search.problem.capacities:
+            coarse = Coarse(search.problem, 1, np.zeros(search.problem.variables, np.int64), 0)
+        if coarse is None or search.over():
             return
         with search.part(coarse.problem, coarse.refined, search.after(0.6)) as part:
             strategy = Strategy(part, None, bounding=False)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pesp._plan.hubs import hub_wishes
 from pesp._plan.model import Connection, Course, Plan
+from pesp._timetable.journeys import journeys
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import Pattern
 from pesp._timetable.times import arrival, departure, event_times
@@ -111,6 +112,19 @@ def costs(plan: Plan, pattern: Pattern) -> Costs:
         transfers += connection.passengers * excess
     fleet = sum(plan.lines[id].vehicle_cost * n for id, n in vehicles(plan, pattern).items())
     return Costs(on_board / 60, transfers / 60, float(fleet))
+
+
+def travel_time(plan: Plan, pattern: Pattern) -> float:
+    """All the passenger-minutes of a period, on board and in changes."""
+    seconds = sum(
+        plan.lines[line].passengers * (arrival(train, -1) - departure(train, 0))
+        for (line, _), trains in pattern.trains.items()
+        for train in trains
+    )
+    for connection in chain(plan.connections, hub_wishes(plan)):
+        seconds += connection.passengers * sum(w.wait for w in waits(plan, pattern, connection))
+    routed = journeys(plan, pattern) if plan.demand else None
+    return seconds / 60 + (routed.mean_time * routed.passengers if routed else 0.0)
 
 
 def _excesses(plan: Plan, pattern: Pattern, course: Course) -> Iterator[int]:

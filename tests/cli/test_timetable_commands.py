@@ -59,6 +59,7 @@ def test_stability_of_a_broken_timetable_lists_its_violations(run_json, designed
 def test_stability_of_a_graph(run_json, rows, cycle_time, circuit):
     Path("graph.csv").write_text("from,to,time,tokens\n" + rows)
     assert run_json("stability graph.csv") == {
+        "components": [{"nodes": 2, "cycle_time": 3.5}] if circuit else [],
         "cycle_time": cycle_time,
         "critical_circuit": circuit,
     }

@@ -4,10 +4,20 @@ from fractions import Fraction
 from itertools import pairwise, product
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from pesp._errors import InputError
-from pesp._maxplus.graph import graph_stability
+from pesp._formats.graph_csv import Arcs, read_graph
+from pesp._maxplus import named_graph
+
+
+def graph_stability(arcs, file=""):
+    names = list(dict.fromkeys(node for arc in arcs for node in arc[:2]))
+    number = {name: k for k, name in enumerate(names)}
+    tail, head = (np.array([number[arc[k]] for arc in arcs], dtype=int) for k in (0, 1))
+    time, tokens = (np.array([arc[k] for arc in arcs], dtype=object) for k in (2, 3))
+    return named_graph.graph_stability(Arcs(names, tail, head, time, tokens), file)
 
 
 def totals(arcs, nodes):
@@ -35,7 +45,7 @@ def random_graph(seed, scale):
 
 
 @pytest.mark.parametrize("scale", [1, Fraction(1, 7), 10**16, 10**18, 10**30])
-def test_result_agrees_with_circuit_enumeration(scale):
+def test_result_agrees_with_circuit_enumeration(scale, either_way):
     outcomes = set()
     for seed in range(400):
         arcs = random_graph(seed, scale)
@@ -64,7 +74,9 @@ def test_published_cycle_ratios_are_reproduced(data):
     expected = dict(rows("expected"))
     found = {}
     for name in expected:
-        ratio = graph_stability((a, b, int(t), int(m)) for a, b, t, m in rows(name)).cycle_time
+        ratio = named_graph.graph_stability(
+            read_graph(data / "cycle-ratio" / f"{name}.csv")
+        ).cycle_time
         found[name] = "none" if ratio is None else f"{float(ratio):.2f}"
     assert found
     assert found == expected
@@ -83,7 +95,7 @@ def test_long_deadlock_is_shortened():
 
 
 def test_negative_tokens_are_refused():
-    with pytest.raises(InputError, match="a -> b has -1 tokens"):
+    with pytest.raises(InputError, match="tokens are not all whole"):
         graph_stability([("a", "b", 1, -1), ("b", "a", 1, 2)])
 
 

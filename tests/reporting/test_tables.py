@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import pesp
-from pesp._maxplus.results import GraphStability
+from pesp._maxplus.named_graph import GraphStability
 from pesp._reporting.console import make_console, show
 from pesp._reporting.design import summary
 from pesp._reporting.stability import graph_stability, stability
@@ -59,7 +59,7 @@ def test_the_critical_circuit_has_one_row_for_a_journey():
     shown = rows(stability(shuttle, pesp.stability(shuttle, timetable(OUT, BACK))))
     assert ":00 out Alder dep runs to Cedar 21 22" in shown
     assert ":22 out Cedar arr turnaround 5 8" in shown
-    assert shown[-1] == "It takes at least 52 min, and has 1 period to do it."
+    assert "It takes at least 52 min, and has 1 period to do it." in shown
 
 
 def test_a_graphs_cycle_time_is_given_exactly():

@@ -26,6 +26,11 @@ _SHOWING = 5e-4
 @options.solver
 @click.option("--relax", is_flag=True, help="If need be, give up as few rules as possible.")
 @options.cures
+@options.minutes("--buffer", "Keep this much more than each minimum between two trains.", 0)
+@options.minutes("--margin", "Demand this stability margin.", 0)
+@click.option("--robust", is_flag=True, help="Move slack to where it absorbs most delay.")
+@options.percent("--budget", "The extra travel time that --robust may spend.", 2)
+@options.disturbance
 @options.stations
 @options.json
 def design(
@@ -49,6 +54,7 @@ def design(
     file = None if target is None else os.path.join(target, "timetable.csv")
     searching.check_target(file, plan.files, start)
     first = None if start is None else inputs.timetable_for(plan, start)
+    search["chance"] /= 100
     run = pesp.design  # Imported before the clock is read.
     with searching.Watch(time_limit, search["work_limit"]) as watch:
         left = watch.left(_reserve(plan, as_json))
@@ -113,6 +119,8 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "hubs": {id: [m / 60 for m in station.hub.minutes] for id, station in hubs if station.hub},
         "hub_links": [asdict(link) for link in result.hub_links],
         "violations": [asdict(one) for one in result.violations],
+        "margin": stability and stability.margin,
+        "robustness": result.robustness and asdict(result.robustness),
         "changed": result.changed,
         "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,

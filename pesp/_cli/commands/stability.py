@@ -1,43 +1,48 @@
 """pesp stability"""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import click
 
 import pesp
 from pesp._cli import options, output
+from pesp._cli.analysis import analyse
 from pesp._cli.exits import Exit
 
+if TYPE_CHECKING:
+    from pesp import Plan, Stability, Timetable
 
-@click.command(short_help="Find the cycle time and the critical circuit.")
+_UNKNOWN = {"cycle_time": None, "stable": False, "margin": None, "critical_circuit": ()}
+
+
+@click.command(short_help="Find the cycle time and the critical circuits.")
 @click.argument("source", metavar="PLAN|GRAPH.csv", type=options.PATH)
 @click.argument("timetable_file", metavar="[TIMETABLE]", type=options.PATH, required=False)
+@click.option("--recovery", type=options.PATH, metavar="FILE.csv", help="Write the recovery times.")
+@options.minutes("--within", "Write only the recovery times below this.", default=30)
 @options.json
-def stability(source: str, timetable_file: str | None, as_json: bool) -> Exit:
+def stability(
+    source: str, timetable_file: str | None, recovery: str | None, within: float, as_json: bool
+) -> Exit:
     """Find out whether the periodic TIMETABLE of PLAN recovers from delays, and what limits it.
 
     Given one file, analyse it as a timed event graph with the columns from, to, time and tokens.
     """
-    if timetable_file is not None:
-        return _of_timetable(source, timetable_file, as_json)
-    if source.lower().endswith(".toml"):
-        raise click.UsageError("A plan needs its timetable: pesp stability PLAN TIMETABLE")
-    return _of_graph(source, as_json)
+    if timetable_file is None:
+        if recovery or source.lower().endswith(".toml"):
+            raise click.UsageError("A plan needs its timetable: pesp stability PLAN TIMETABLE")
+        return _of_graph(source, as_json)
 
+    def work(plan: "Plan", timetable: "Timetable") -> "Stability":
+        if recovery:
+            from pesp._formats.recovery_csv import write_recovery_times
 
-def _of_timetable(plan_file: str, timetable_file: str, as_json: bool) -> Exit:
-    from pesp._cli.inputs import timetable_for
-    from pesp._cli.views import show_violations
+            write_recovery_times(plan, timetable, within, recovery, (*plan.files, timetable_file))
+            output.note(f"Wrote {recovery}")
+        return pesp.stability(plan, timetable)
 
-    plan = pesp.read_plan(plan_file)
-    try:
-        result = pesp.stability(plan, timetable_for(plan, timetable_file))
-    except pesp.BrokenTimetableError as broken:
-        output.note(f"{timetable_file} breaks the plan, so its stability cannot be analysed.")
-        unknown = {"cycle_time": None, "period": plan.period / 60, "stable": False, "margin": None}
-        fields = {**unknown, "critical_circuit": ()}
-        show_violations(plan, broken.violations, as_json=as_json, fields=fields)
-        return Exit.NO
+    plan, result = analyse(source, timetable_file, as_json, work, _UNKNOWN)
     if as_json:
         output.as_json(asdict(result))
     else:
@@ -50,15 +55,22 @@ def _of_timetable(plan_file: str, timetable_file: str, as_json: bool) -> Exit:
 def _of_graph(file: str, as_json: bool) -> Exit:
     from pesp._files import file_error
     from pesp._formats.graph_csv import read_graph
-    from pesp._maxplus.graph import graph_stability
+    from pesp._maxplus.named_graph import graph_stability
 
-    if not (arcs := read_graph(file)):
+    if not (arcs := read_graph(file)).names:
         fix = "add a row for each arc, or check that it is the right file"
         raise file_error(file, "the graph is empty: it has a header but no arcs", fix)
-    result = graph_stability(arcs, file=file)
+    result = graph_stability(arcs, file)
     if as_json:
         cycle_time = None if result.cycle_time is None else float(result.cycle_time)
-        output.as_json({"cycle_time": cycle_time, "critical_circuit": result.critical_circuit})
+        parts = [{"nodes": size, "cycle_time": float(time)} for size, time in result.components]
+        output.as_json(
+            {
+                "cycle_time": cycle_time,
+                "critical_circuit": result.critical_circuit,
+                "components": parts,
+            }
+        )
     else:
         from pesp._reporting.stability import graph_stability as tables
 

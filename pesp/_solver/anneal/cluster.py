@@ -13,12 +13,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from pesp._errors import refuse
 from pesp._solver.anneal.crew import Crew, Workshop
 from pesp._solver.anneal.errands import Errand, Harvest
 from pesp._solver.anneal.landscape import Landscape
 from pesp._solver.connection import connect
 from pesp._solver.kernel_cache import source_digest
-from pesp._solver.options import refuse
 
 _OVERDUE = 5.0
 """Seconds, beyond three times the longest that an errand has taken."""

@@ -14,10 +14,18 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """A function that Python calls."""
+    return _cached(function, _OPTIONS)
+
+
+def allocating_kernel(function: F) -> F:
+    return _cached(function, _OPTIONS | {"_nrt": True})
+
+
+def _cached(function: F, options: dict[str, Any]) -> F:
     folder = cache_folder()
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=folder is not None, **options)(function))
     finally:
         numba.config.CACHE_DIR = before
 
