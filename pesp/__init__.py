@@ -10,8 +10,13 @@ if TYPE_CHECKING:
     from pesp._advice.explain import explain
     from pesp._advice.hubs import HubLink
     from pesp._advice.results import Concession, Cure, Explanation, Round, RoundStep, Rule
+    from pesp._days.insertion import Insertion, insert
+    from pesp._days.platforms import assign_tracks
+    from pesp._days.repair import Repair, repair
+    from pesp._days.rollout import rollout
+    from pesp._days.workings import Working, workings
     from pesp._designer.design import design
-    from pesp._designer.result import Design, Robustness
+    from pesp._designer.result import Design, Fallback, Robustness
     from pesp._errors import InputError, PespError, Problem, VerificationError
     from pesp._formats.instances import read_instance
     from pesp._formats.plan_file import write_plan
@@ -25,6 +30,7 @@ if TYPE_CHECKING:
     from pesp._network.instance import Instance
     from pesp._plan.model import Plan
     from pesp._plan.reader import read_plan
+    from pesp._plan.scenario import Closure, Scenario, read_scenario
     from pesp._solver.result import Progress, Solution
     from pesp._solver.solve import solve
     from pesp._timetable.broken import BrokenTimetableError
@@ -38,6 +44,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BrokenTimetableError",
     "CircuitStep",
+    "Closure",
     "Component",
     "Concession",
     "Cure",
@@ -45,9 +52,11 @@ __all__ = [
     "Estimate",
     "EventFigure",
     "Explanation",
+    "Fallback",
     "Hit",
     "HubLink",
     "InputError",
+    "Insertion",
     "Instance",
     "Journey",
     "Journeys",
@@ -56,10 +65,12 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Repair",
     "Robustness",
     "Round",
     "RoundStep",
     "Rule",
+    "Scenario",
     "Simulation",
     "Solution",
     "Spread",
@@ -69,18 +80,25 @@ __all__ = [
     "VerificationError",
     "Violation",
     "Visit",
+    "Working",
+    "assign_tracks",
     "capacity",
     "check",
     "delay",
     "design",
     "explain",
+    "insert",
     "read_instance",
     "read_plan",
+    "read_scenario",
     "read_timetable",
     "recovery_times",
+    "repair",
+    "rollout",
     "simulate",
     "solve",
     "stability",
+    "workings",
     "write_plan",
     "write_timetable",
 ]
@@ -94,8 +112,15 @@ _MODULES = {
     "_maxplus.simulation": ("Estimate", "Simulation", "simulate"),
     "_maxplus.capacity": ("Occupancy", "capacity"),
     "_maxplus.recovery": ("recovery_times",),
+    "_days.rollout": ("rollout",),
+    "_days.repair": ("Repair", "repair"),
+    "_days.insertion": ("Insertion", "insert"),
+    "_days.platforms": ("assign_tracks",),
+    "_days.workings": ("Working", "workings"),
+    "_plan.scenario": ("Closure", "Scenario", "read_scenario"),
     "_designer.design": ("design",),
     "_designer.result": (
+        "Fallback",
         "Robustness",
         "Design",
     ),

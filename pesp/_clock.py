@@ -1,6 +1,9 @@
 """Seconds, as people read them."""
 
+from functools import lru_cache
 
+
+@lru_cache(maxsize=1 << 17)
 def clock(seconds: int) -> str:
     """A time of day as ``H:MM``, or ``H:MM:SS`` off the full minute."""
     minutes, rest = divmod(abs(seconds), 60)

@@ -48,7 +48,7 @@ def concede(plan: Plan, judge: Judge, relax: bool) -> Conceded:
         outcome = judge.search(network.instance, 0.5)
         if outcome.times is not None:
             return Conceded(given, proven, network, outcome)
-        if not (troubled := _troubled_lines(network, outcome, judge)) <= lines:
+        if not (troubled := troubled_lines(network, outcome, judge)) <= lines:
             lines |= troubled
             least = _least(plan, lines, judge.sooner(judge.share(0.6)), relax)
             if least is None:
@@ -58,7 +58,7 @@ def concede(plan: Plan, judge: Judge, relax: bool) -> Conceded:
             return Conceded(given, False, network, outcome)
 
 
-def _troubled_lines(network: Network, outcome: Outcome, judge: Judge) -> set[str]:
+def troubled_lines(network: Network, outcome: Outcome, judge: Judge) -> set[str]:
     if outcome.bound == math.inf:
         cut_lines(network.plan, conflict := new_conflict(network, outcome, judge))
         return lines_of(conflict)

@@ -5,7 +5,6 @@ from collections.abc import Collection
 import numpy as np
 
 from pesp._advice.keys import TRACK_KINDS, Key, keys_of, only
-from pesp._errors import VerificationError
 from pesp._network.builder import build
 from pesp._network.instance import Instance, Ints
 from pesp._network.network import Network
@@ -13,6 +12,7 @@ from pesp._network.times import to_timetable
 from pesp._plan.model import Plan
 from pesp._solver.conflicts import Conflict, Judge
 from pesp._solver.run import Outcome
+from pesp._timetable.broken import passed
 from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
 from pesp._timetable.violation import Violation
@@ -54,10 +54,7 @@ def cut_rules(plan: Plan, conflict: Conflict[Key]) -> None:
 
 
 def checked_timetable(network: Network, times: Ints) -> Timetable:
-    timetable = to_timetable(network, times)
-    if violations := check(network.plan, timetable):
-        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
-    return timetable
+    return passed(network.plan, to_timetable(network, times))
 
 
 def broken_by_attempt(network: Network, attempt: Ints | None) -> tuple[Violation, ...]:

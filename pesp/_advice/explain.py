@@ -19,10 +19,10 @@ from pesp._plan.model import Plan
 from pesp._plan.reader import require_lines
 from pesp._solver.clock import Clock
 from pesp._solver.conflicts import Conflict, Constraint, Judge, as_cycle, constraints, keeping
+from pesp._solver.effort import OutOfTime
 from pesp._solver.options import Options
 from pesp._solver.result import Progress
 from pesp._solver.run import Outcome, run_unseen
-from pesp._solver.search import OutOfTime
 from pesp._solver.solve import verified
 
 _LEAST_FOR_CURES = 5.0

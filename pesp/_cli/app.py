@@ -15,10 +15,15 @@ from pesp._cli.commands import (
     design,
     explain,
     init,
+    insert,
+    platforms,
+    repair,
+    rollout,
     show,
     simulate,
     solve,
     stability,
+    workings,
 )
 from pesp._cli.exits import Exit
 from pesp._errors import InputError
@@ -70,6 +75,11 @@ def _defect(error: Exception) -> str:
         delay.delay,
         simulate.simulate,
         capacity.capacity,
+        rollout.rollout,
+        repair.repair,
+        insert.insert,
+        platforms.platforms,
+        workings.workings,
         build.build,
         solve.solve,
     ],

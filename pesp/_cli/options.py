@@ -61,10 +61,43 @@ def holding(command: Command) -> Command:
     command = minutes("--max-wait", "Hold a connection only if the train waits at most this long.")(
         command
     )
-    choice, help = click.Choice(("hold", "drop")), "Whether trains wait for late feeders."
-    return click.option("--connections", type=choice, default="hold", show_default=True, help=help)(
-        command
+    return connections(command)
+
+
+def time_of_day(value: str | float) -> float:
+    """Minutes from 0:00."""
+    from pesp._formats.problems import BadValue
+    from pesp._formats.times_of_day import time_of_day as seconds
+
+    try:
+        return seconds(value.strip()) / 60 if isinstance(value, str) else value
+    except BadValue as bad:
+        raise click.BadParameter(f"{bad.message}: write it as H:MM, such as 8:05.") from None
+
+
+def names(value: str | list[str]) -> list[str]:
+    return (
+        [name.strip() for name in value.split(",") if name.strip()]
+        if isinstance(value, str)
+        else value
     )
+
+
+def day_span(command: Command) -> Command:
+    for flag, name, default, help in (
+        ("--to", "day_end", "24:00", "The day's trains start before this time."),
+        ("--from", "day_start", "5:00", "The day's trains start from this time on."),
+    ):
+        command = click.option(
+            flag,
+            name,
+            type=time_of_day,
+            metavar="H:MM",
+            default=default,
+            show_default=True,
+            help=help,
+        )(command)
+    return command
 
 
 def _costs(_: object, __: object, given: tuple[str, ...]) -> dict[str, float | None] | None:
@@ -86,6 +119,27 @@ PATH = _Name()
 
 plan = click.argument("plan_file", metavar="PLAN", type=PATH)
 timetable = click.argument("timetable_file", metavar="TIMETABLE", type=PATH)
+day = click.argument("day_file", metavar="DAY.csv", type=PATH)
+once = click.option(
+    "--day", is_flag=True, help="The trains run once, and only the track rules apply."
+)
+scenario = click.option(
+    "--scenario",
+    "scenario_file",
+    type=PATH,
+    metavar="FILE",
+    help="Closures, slowdowns and single trains.",
+)
+fixed_runs = click.option(
+    "--fixed-runs", is_flag=True, help="Let no train run slower; it may only wait."
+)
+connections = click.option(
+    "--connections",
+    type=click.Choice(("hold", "drop")),
+    default="hold",
+    show_default=True,
+    help="Whether trains wait for late feeders.",
+)
 json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not tables.")
 stations = click.option(
     "--station",

@@ -16,7 +16,9 @@ from pesp._cli.interrupts import Interrupts
 from pesp._cli.options import TIME_LIMIT
 from pesp._errors import InputError
 from pesp._files import FilePath, check_output, file_error
+from pesp._formats.timetable_csv import write_timetable
 from pesp._solver.result import Progress
+from pesp._timetable.model import Timetable
 
 _RESERVE = 0.15
 """Seconds for the search to stop and the process to end."""
@@ -98,6 +100,24 @@ def save(
         raise
     output.note(f"{'Interrupted. Wrote the best so far to' if interrupted else 'Wrote'} {target}")
     return target
+
+
+def save_timetable(
+    timetable: Timetable | None,
+    target: str | None,
+    sources: Iterable[FilePath],
+    spare: str,
+    interrupted: bool,
+) -> str | None:
+    if timetable is None:
+        warn_of_stale(target)
+        return None
+    return save(
+        lambda path: write_timetable(timetable, path, sources),
+        target,
+        spare,
+        interrupted=interrupted,
+    )
 
 
 def warn_of_stale(target: str | None) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pesp._advice.cures import allowed_costs
+from pesp._days.rollout import day_span
 from pesp._designer.job import Job
 from pesp._designer.reserves import Reserves
 from pesp._designer.result import Design
@@ -30,6 +31,8 @@ def design(
     stay_close: bool = False,
     relax: bool = False,
     cures: Mapping[str, float | None] | None = None,
+    fallback: bool = False,
+    day: tuple[float, float] = (300, 1440),
     buffer: float = 0,
     margin: float = 0,
     robust: bool = False,
@@ -58,10 +61,13 @@ def design(
         options, Clock(by_work=work_limit is not None), allowed_costs(cures), stay_close, reserves
     )
     plan = replace(plan, buffer=round(60 * buffer))
-    if relax or any(station.candidate for station in plan.stations.values()):
-        result = job.amending(plan, start, relax)
-    else:
-        result = job.plain(plan, start)
+    if fallback and relax:
+        refuse("a plan cannot both give up rules and fall back on single trains", "choose one")
+    result = (
+        job.falling_back(plan, start, day_span(*day)) if fallback else job.whole(plan, start, relax)
+    )
     if start is not None and result.timetable is not None:
-        result = replace(result, changed=changed_lines(plan, start, result.timetable))
+        result = replace(
+            result, changed=changed_lines(result.amended or plan, start, result.timetable)
+        )
     return replace(result, seconds=job.clock.seconds())

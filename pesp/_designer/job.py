@@ -10,7 +10,7 @@ from pesp._advice.hubs import hub_links, with_candidates
 from pesp._designer.reserves import Reserves
 from pesp._designer.result import Design, Robustness
 from pesp._designer.start import at_least_as_good, if_valid, start_times
-from pesp._designer.verification import checking_time, design_of
+from pesp._designer.verification import analysed, checking_time, design_of
 from pesp._errors import VerificationError
 from pesp._network.builder import build
 from pesp._network.instance import Instance, Ints
@@ -18,10 +18,11 @@ from pesp._network.network import Network
 from pesp._plan.model import Plan
 from pesp._solver.clock import Clock
 from pesp._solver.conflicts import Judge
+from pesp._solver.effort import OutOfTime
 from pesp._solver.options import Options
 from pesp._solver.run import Outcome
-from pesp._solver.search import OutOfTime
 from pesp._solver.solve import checking, search, verified
+from pesp._timetable.broken import passed
 from pesp._timetable.model import Timetable
 
 
@@ -103,13 +104,11 @@ class Job:
         try:
             conceded = concede(working, judge, relax)
         except (OutOfTime, KeyboardInterrupt) as cause:
-            stopped = Outcome(None, -math.inf, isinstance(cause, KeyboardInterrupt))
-            return self._failure(build(replace(plan, demand=())), stopped, judge.until)
+            return self._stopped(plan, cause)
         if conceded.outcome.times is None:
             return self._failure(conceded.network, conceded.outcome, judge.until)
         amendment = amend(plan, working, conceded, judge)
-        found = if_valid(amendment.plan, amendment.timetable, required=True)
-        assert found is not None
+        found = analysed(amendment.plan, passed(amendment.plan, amendment.timetable))
         if amendment.interrupted:
             result = replace(found, interrupted=True)
         else:
@@ -125,6 +124,41 @@ class Job:
             least_relaxed=conceded.proven,
             hub_links=hub_links(amendment.plan) if chosen else (),
         )
+
+    def falling_back(self, plan: Plan, start: Timetable | None, span: tuple[int, int]) -> Design:
+        from pesp._designer.fallback import fitted_day, lines_to_drop
+        from pesp._plan.amending import without_lines
+
+        judge = Judge(self.options, self.clock, self.clock.share(0.7, self.options.limit))
+        try:
+            dropped = lines_to_drop(plan, judge)
+        except (OutOfTime, KeyboardInterrupt) as cause:
+            return self._stopped(plan, cause)
+        dropped = dropped if len(dropped) < len(plan.lines) else []
+        rest = without_lines(plan, dropped)
+        hours = (span[1] - span[0]) / plan.period
+        limit = self.options.until(
+            self.clock, 0.3 * hours * checking_time(plan) + 0.3 * len(dropped)
+        )
+        sooner = self.options if self.clock.by_work else replace(self.options, time_limit=limit)
+        result = replace(self, options=sooner).whole(rest, start, relax=False)
+        if result.timetable is None:
+            return result
+        amended = result.amended or rest
+        return replace(
+            result,
+            amended=amended,
+            fallback=fitted_day(plan, amended, result.timetable, dropped, span),
+        )
+
+    def whole(self, plan: Plan, start: Timetable | None, relax: bool) -> Design:
+        if relax or any(station.candidate for station in plan.stations.values()):
+            return self.amending(plan, start, relax)
+        return self.plain(plan, start)
+
+    def _stopped(self, plan: Plan, cause: BaseException) -> Design:
+        outcome = Outcome(None, -math.inf, isinstance(cause, KeyboardInterrupt))
+        return self._failure(build(replace(plan, demand=())), outcome, self.clock.now())
 
     def _failure(self, network: Network, outcome: Outcome, until: float) -> Design:
         if outcome.bound == math.inf:

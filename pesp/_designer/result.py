@@ -23,6 +23,18 @@ class Robustness:
     travel_time_after: float
 
 
+@dataclass(frozen=True, slots=True)
+class Fallback:
+    """A day of the pattern, with single trains of the lines that are not in it."""
+
+    lines: tuple[str, ...]
+    day: Timetable
+    wanted: int
+    fitted: int
+    clock_face: float
+    """The share of the day's trains that are of the pattern."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Design:
     """What `design` found. `optimal` and `infeasible` are proven, and a timetable is verified."""
@@ -50,5 +62,6 @@ class Design:
     """Whether it is proven that no less could be given up."""
     hub_links: tuple[HubLink, ...] = ()
     robustness: Robustness | None = None
+    fallback: Fallback | None = None
     seconds: float = 0.0
     interrupted: bool = False

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from pesp._designer.result import Design
 from pesp._designer.verification import analysed
-from pesp._errors import VerificationError
 from pesp._network.network import Network
 from pesp._network.times import to_times
 from pesp._plan.model import Plan
@@ -34,12 +33,10 @@ def changed_lines(plan: Plan, before: Timetable, after: Timetable) -> tuple[str,
     return tuple(dict.fromkeys(changed))
 
 
-def if_valid(plan: Plan, start: Timetable | None, required: bool = False) -> Design | None:
-    if start is None or on_the_track(plan, start) != start:
+def if_valid(plan: Plan, start: Timetable | None) -> Design | None:
+    if start is None or on_the_track(plan, start) != start or check(plan, start):
         return None
-    if (violations := check(plan, start)) and required:
-        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
-    return None if violations else analysed(plan, start)
+    return analysed(plan, start)
 
 
 def at_least_as_good(given: Design, found: Design, keep: bool) -> Design:

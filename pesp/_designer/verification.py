@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pesp._advice.diagnosis import checked_timetable
+from pesp._days.track_use import with_tracks
 from pesp._designer.result import Design
 from pesp._errors import VerificationError
 from pesp._maxplus.stability import verified_stability
 from pesp._network.network import Network
+from pesp._network.times import to_timetable
 from pesp._plan.model import Plan
 from pesp._solver.result import Solution
+from pesp._timetable.broken import passed
 from pesp._timetable.figures import costs, vehicles
 from pesp._timetable.journeys import journeys
 from pesp._timetable.model import Timetable
@@ -21,7 +23,7 @@ from pesp._timetable.pattern import match
 def checking_time(plan: Plan) -> float:
     """About the seconds that it takes to check and analyse a timetable."""
     visits = sum(len(c.calls) * plan.period // plan.lines[c.line].every for c in plan.courses())
-    return 1.2e-4 * visits
+    return 1.8e-4 * visits
 
 
 def design_of(network: Network, solution: Solution) -> Design:
@@ -29,7 +31,8 @@ def design_of(network: Network, solution: Solution) -> Design:
         return Design(
             status=solution.status, bound=solution.bound, interrupted=solution.interrupted
         )
-    timetable = checked_timetable(network, np.array(list(solution.times.values())))
+    bare = to_timetable(network, np.array(list(solution.times.values())))
+    timetable = passed(network.plan, with_tracks(network.plan, bare, day=False))
     result = analysed(network.plan, timetable)
     cost = result.objective or 0.0
     if not math.isclose(cost, solution.objective, rel_tol=1e-9, abs_tol=1e-4):

@@ -75,13 +75,16 @@ def _plain(text: str) -> Arcs | None:
     if tail is None or head is None:
         names = cells[::4], cells[1::4]
         return Arcs(*_numbered(*names), time, tokens)
-    ends = np.append(tail, head)
+    return Arcs(*_renumbered(np.append(tail, head)), time, tokens)
+
+
+def _renumbered(ends: Any) -> tuple[list[str], Any, Any]:
     if ends.min() >= 0 and ends.max() < 4 * len(ends):
         there = np.bincount(ends) > 0
         ids, ends = np.flatnonzero(there), (there.cumsum() - 1)[ends]
     else:
         ids, ends = np.unique(ends, return_inverse=True)
-    return Arcs(list(map(str, ids.tolist())), ends[: len(tail)], ends[len(tail) :], time, tokens)
+    return list(map(str, ids.tolist())), ends[: len(ends) // 2], ends[len(ends) // 2 :]
 
 
 def _integers(data: Any, ends: Any, lengths: Any) -> Any:

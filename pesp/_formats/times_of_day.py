@@ -1,6 +1,7 @@
 """Times of day as people and spreadsheets write them."""
 
 import re
+from functools import lru_cache
 
 from pesp._formats.problems import BadValue, quoted
 
@@ -13,6 +14,7 @@ _TIME = re.compile(
 )
 
 
+@lru_cache(maxsize=1 << 17)
 def time_of_day(text: str) -> int:
     """Seconds from 0:00, for 8:05, 08:05:00, 8.05, 8:05 PM or 25:10."""
     match = _TIME.fullmatch(text)

@@ -1,6 +1,8 @@
 """Editing a plan's text, with its comments and its layout kept."""
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -31,6 +33,21 @@ def amended(plan: Plan, wanted: Plan) -> Plan:
     # Dwells come last, as those at a station depend on whether it is a hub.
     _amend_dwells(document, parse_plan(tomlkit.dumps(document), plan.file), wanted)
     return parse_plan(tomlkit.dumps(document), plan.file)
+
+
+def without_lines(plan: Plan, ids: Collection[str]) -> Plan:
+    """The same for a plan without some lines, and their connections and fixed times."""
+    document: Any = tomlkit.parse(plan_text(plan))
+    document.setdefault("name", plan.name)
+    document.setdefault("period", _duration(plan.period))
+    places = [line.place for line in plan.lines.values() if line.id in ids]
+    places += [c.place for c in plan.connections if c.feeder.line in ids or c.onward.line in ids]
+    places += [fixed.place for fixed in plan.fixed if fixed.call.line in ids]
+    for name, number in sorted({place.key[:2] for place in places}, reverse=True):
+        del document[name][number]
+    for line in document["lines"] if "period" not in tomlkit.parse(plan_text(plan)) else ():
+        line.setdefault("every", 60)
+    return replace(parse_plan(tomlkit.dumps(document), plan.file), buffer=plan.buffer)
 
 
 def _amend_hubs(document: Any, plan: Plan, wanted: Plan) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, Text, Word
 from pesp._toml.table import Key, Schema, TableOf, TablesOf
-from pesp._toml.times import Duration, WindowOf
+from pesp._toml.times import ClockTime, Duration, WindowOf
 
 FORMAT = 1
 MAX_CALLS = 100_000
@@ -19,6 +19,7 @@ _MINUTES = WindowOf(Duration(), ordered=False)
 _TURN = Either(_MINIMUM, Off())
 _AXIS = Either(Duration(), Off())
 _WEIGHT = Number(0, MAX_PASSENGERS)
+_METRES = Number(0, 100_000)
 _IDS = ListOf(Text(), '["A", "B"]', MAX_CALLS)
 _NAME = Text(blank=True, longest=1000)
 _PRIORITY = Key(
@@ -58,6 +59,7 @@ STATION = Schema(
         Key("id", Text(), "the short name by which the plan refers to it", required=True),
         Key("name", _NAME, "the full name"),
         Key("tracks", Number(1, 1000, whole=True), "how many trains it holds at once"),
+        Key("platforms", ByName(_METRES, "{ 1 = 400, 2 = 210 }"), "the length of each, by track"),
         Key("overtaking", Flag(), "whether trains may change their order here"),
         Key("lat", Number(-90, 90), "latitude in degrees"),
         Key("lon", Number(-180, 180), "longitude in degrees"),
@@ -84,6 +86,15 @@ SECTION = Schema(
     ),
 )
 
+HOURS = Schema(
+    "a line's `service`",
+    (
+        Key("from", ClockTime(), "when the first train may start", required=True),
+        Key("to", ClockTime(), "before when the last one starts", required=True),
+        Key("every", Duration(positive=True), "a multiple of the line's interval"),
+    ),
+)
+
 LINE = Schema(
     "[[lines]]",
     (
@@ -107,6 +118,13 @@ LINE = Schema(
             Either(_MINIMUM, Off(), ByName(_TURN, "{ A = 8 }")),
             "the least wait at both ends, or at each by station",
         ),
+        Key("length", _METRES, "the length of its trains in metres", 0),
+        Key(
+            "track",
+            ByName(Either(Text(), ListOf(Text(), '["1", "2"]', 2)), '{ B = "2" }'),
+            "by station",
+        ),
+        Key("service", TablesOf(HOURS, 100), "the hours in which it runs"),
         Key("symmetry", _AXIS, "its own axis, or false for none"),
         _PRIORITY,
         *_overrides("headway", "supplement", "passengers", "vehicle_cost"),

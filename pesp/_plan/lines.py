@@ -6,6 +6,7 @@ from pesp._plan.draft import Draft
 from pesp._plan.grid import HOUR, interval
 from pesp._plan.legs import read_legs
 from pesp._plan.model import Call, Course, Line, Station, Turn, Window
+from pesp._plan.operation import check_pins, read_service, with_tracks
 from pesp._toml.locator import KeyPath
 from pesp._toml.table import Setting, Table, first_given
 from pesp._toml.words import listing, show, tidy
@@ -26,20 +27,24 @@ def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Li
     stops = _stops(table, route, draft)
     dwells = _by_station(table, "dwell", route, "on the route", draft)
     turns = _by_station(table, "turnaround", route[:1] + route[-1:], "an end of the route", draft)
+    pins = _by_station(table, "track", route, "on the route", draft)
+    check_pins(pins, stations, draft)
+    every = interval(table, draft.root) or HOUR
+    service = tuple(read_service(table, every, draft))
     symmetry = _symmetry(table, draft)
     if not route:
         return None
     stopping = set(route) if stops is None else stops
     calls = _calls(table, [stations[id] for id in route], stopping, dwells, draft)
     out, back = _turns(table, route, turns, draft)
-    courses = [Course(table["id"], 0, calls, legs, out)]
+    courses = [Course(table["id"], 0, with_tracks(calls, pins, 0), legs, out)]
     if not table["one_way"]:
-        courses.append(Course(table["id"], 1, calls[::-1], legs[::-1], back))
+        courses.append(Course(table["id"], 1, with_tracks(calls[::-1], pins, 1), legs[::-1], back))
     if stops is None or table.unreadable("one_way"):
         return None
     return Line(
         id=table["id"],
-        every=interval(table, draft.root) or HOUR,
+        every=every,
         courses=tuple(courses),
         passengers=draft.value("passengers", table),
         vehicle_cost=draft.value("vehicle_cost", table),
@@ -48,6 +53,8 @@ def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Li
         priority=table["priority"],
         place=table.place,
         symmetry_place=draft.document.place(symmetry.key),
+        length=table["length"],
+        service=service,
     )
 
 

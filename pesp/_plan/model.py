@@ -34,6 +34,8 @@ class Station:
     id: str
     name: str
     tracks: int | None
+    platforms: Mapping[str, float]
+    """Their lengths, by track. Empty if every track will do for every train."""
     overtaking: bool
     clearance: int
     transfer: int
@@ -67,6 +69,7 @@ class Call:
     dwell: Window
     """(0, 0) at both ends of the course, and where trains run through."""
     place: Place
+    track: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +119,12 @@ class Course:
         return self.calls[-1].station
 
 
+class Hours(NamedTuple):
+    start: int
+    end: int
+    every: int
+
+
 @dataclass(frozen=True, slots=True)
 class Line:
     id: str
@@ -129,6 +138,9 @@ class Line:
     priority: int
     place: Place
     symmetry_place: Place
+    length: float
+    service: tuple[Hours, ...]
+    """Empty if it runs all day."""
 
 
 class CallKey(NamedTuple):

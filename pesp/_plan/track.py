@@ -4,16 +4,23 @@ from pesp._plan.draft import Draft
 from pesp._plan.grid import HOUR
 from pesp._plan.model import Hub, Section, Station
 from pesp._toml.table import Table
+from pesp._toml.words import tidy
 
 
 def read_station(table: Table, draft: Draft) -> Station:
-    tracks = table["tracks"]
+    platforms = {tidy(name): length for name, length in (table["platforms"] or {}).items()}
+    tracks = table["tracks"] or len(platforms) or None
+    if len(platforms) > (tracks or 0):
+        draft.complain(
+            table.at("platforms"), f"names more than the {tracks} `tracks`", "Raise `tracks`."
+        )
     transfer, longest = draft.value("transfer", table) or (0, None)
     hub = _hub(table, longest, draft)
     return Station(
         id=table["id"],
         name=table["name"] or table["id"],
         tracks=tracks,
+        platforms=platforms,
         overtaking=table.get("overtaking", tracks is None or tracks > 2),
         clearance=draft.value("clearance", table),
         transfer=transfer,

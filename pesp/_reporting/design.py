@@ -41,6 +41,12 @@ def summary(plan: Plan, result: Design) -> list[RenderableType]:
         more = robust.travel_time_after / (robust.travel_time_before or 1) - 1
         knock_on = f"{robust.knock_on_before:.2f} to {robust.knock_on_after:.2f} min"
         pairs.append(("Robust", f"mean knock-on delay from {knock_on}; travel time {more:+.1%}"))
+    if back := result.fallback:
+        fit = f"{back.fitted} of {counted(back.wanted, 'single train')} fit"
+        pairs.append(("Not cyclic", f"{', '.join(back.lines)}: {fit}" if back.lines else "no line"))
+        pairs.append(
+            ("Clock face", f"{back.clock_face:.0%} of the day's {len(back.day.trains):,} trains")
+        )
     if result.relaxed:
         pairs.append(("Given up", f"{counted(len(result.relaxed), 'rule')} of the plan"))
     if result.changed is not None:

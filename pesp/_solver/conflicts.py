@@ -9,11 +9,11 @@ import numpy as np
 
 from pesp._network.instance import Instance, Stay, TrackLimit
 from pesp._solver.clock import Clock
+from pesp._solver.effort import OutOfTime
 from pesp._solver.options import Options
 from pesp._solver.reduction import fold
 from pesp._solver.result import Progress
 from pesp._solver.run import Outcome, run_unseen
-from pesp._solver.search import OutOfTime
 
 T = TypeVar("T", bound=Hashable)
 

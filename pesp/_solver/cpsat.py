@@ -6,6 +6,7 @@ from concurrent.futures import wait
 
 from ortools.sat.python import cp_model
 
+from pesp._solver.effort import Effort
 from pesp._solver.model import Model
 from pesp._solver.neighbourhood import WORK_OF_A_TERM, WORK_OF_CPSAT
 from pesp._solver.search import Search
@@ -37,13 +38,20 @@ class Exact:
 
 
 def run_model(
-    search: Search, model: cp_model.CpModel, until: float, optimise: bool = True,
+    search: Effort, model: cp_model.CpModel, until: float, optimise: bool = True,
     listener: cp_model.CpSolverSolutionCallback | None = None,
     on_bound: Callable[[float], None] | None = None, enough: Callable[[], bool] = lambda: False,
+    light: bool = False,
 ) -> tuple[int, cp_model.CpSolver]:  # fmt: skip
-    """Solve in another thread, so that this one can report progress and take Ctrl-C."""
+    """Solve in another thread, so that this one can report progress and take Ctrl-C.
+
+    A `light` model is one of very many, and gets less preparation.
+    """
     solver = cp_model.CpSolver()
     _tune(solver, search, optimise)
+    if light:
+        solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+        solver.parameters.optimize_with_core = solver.parameters.num_workers == 1
     length = max(0.0, min(until, search.limit) - search.now())
     if search.clock.by_work:
         solver.parameters.max_deterministic_time = length / WORK_OF_CPSAT
@@ -76,7 +84,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._search.offer(values)
 
 
-def _tune(solver: cp_model.CpSolver, search: Search, optimise: bool) -> None:
+def _tune(solver: cp_model.CpSolver, search: Effort, optimise: bool) -> None:
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
     parameters.random_seed = search.seed % 2**31

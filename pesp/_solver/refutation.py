@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pesp._solver.cpsat import Exact
+from pesp._solver.effort import OutOfTime
 from pesp._solver.neighbourhood import restrict
 from pesp._solver.reduction import Mask, Problem
-from pesp._solver.search import OutOfTime, Search
+from pesp._solver.search import Search
 
 if TYPE_CHECKING:
     from pesp._solver.anneal.evolution import Evolution

@@ -8,10 +8,11 @@ import numpy as np
 from pesp._network.instance import Instance, Ints
 from pesp._network.verify import breaches, objective
 from pesp._solver.clock import Clock
+from pesp._solver.effort import OutOfTime
 from pesp._solver.options import Options
 from pesp._solver.reduction import Mask, fold
 from pesp._solver.routed import fold_routed, with_repetitions_tied
-from pesp._solver.search import OutOfTime, Search
+from pesp._solver.search import Search
 from pesp._solver.strategy import Strategy
 
 

@@ -10,9 +10,9 @@ from ortools.sat.python import cp_model
 from pesp._network.instance import Instance, Mirror
 from pesp._solver.conflicts import Judge
 from pesp._solver.cpsat import run_model
+from pesp._solver.effort import Effort, OutOfTime
 from pesp._solver.model import Model
 from pesp._solver.reduction import Folding, Problem, fold, normalised
-from pesp._solver.search import OutOfTime, Search
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Breaking(NamedTuple):
 def least_breaking(instance: Instance, softs: Sequence[Soft], judge: Judge) -> Breaking | None:
     """None if it is proven that breaking them all is not enough."""
     model = _SoftModel(instance, softs)
-    search = Search(model.problem, judge.options.blind(), judge.clock, judge.until)
+    search = Effort(judge.options.blind(), judge.clock, judge.until)
     ranks = sorted({soft.rank for soft in softs}, reverse=True)
     goals = [sum(b for b, s in zip(model.broken, softs, strict=True) if s.rank == r) for r in ranks]
     goals.append(sum(model.prices))

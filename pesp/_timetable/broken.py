@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 
-from pesp._errors import PespError
+from pesp._errors import PespError, VerificationError
+from pesp._plan.model import Plan
+from pesp._timetable.check import check
+from pesp._timetable.model import Timetable
 from pesp._timetable.violation import Violation
 
 _SHOWN = 10
@@ -20,3 +23,10 @@ class BrokenTimetableError(PespError):
         if len(self.violations) > _SHOWN:
             lines.append(f"... and {len(self.violations) - _SHOWN} more.")
         return "\n  ".join(lines)
+
+
+def passed(plan: Plan, timetable: Timetable) -> Timetable:
+    """A periodic timetable of our own making, which may go no further if it breaks a rule."""
+    if violations := check(plan, timetable):
+        raise VerificationError(f"the timetable found breaks its plan: {violations[0].message}")
+    return timetable

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from pesp._errors import InputError, Place, Problem
+from pesp._errors import InputError, Place, Problem, refuse
 from pesp._plan.model import Course, Line, Plan
+from pesp._plan.scenario import Scenario
 from pesp._timetable import line_rules
+from pesp._timetable.closure_rules import closure_violations
 from pesp._timetable.figures import Wait, course_turns
 from pesp._timetable.hub_rules import hub_violations
 from pesp._timetable.model import Timetable, Train
@@ -17,14 +19,20 @@ from pesp._timetable.times import arrival, departure
 from pesp._timetable.violation import Violation
 
 
-def check(plan: Plan, timetable: Timetable, *, day: bool = False) -> list[Violation]:
+def check(
+    plan: Plan, timetable: Timetable, *, day: bool = False, scenario: Scenario | None = None
+) -> list[Violation]:
     """Every rule of the plan that the timetable breaks, in order of time.
 
     With `day`, the trains run once and need belong to no line, and only the track rules apply.
+    The closures of a `scenario` then count too.
     Raises InputError if a train cannot be laid on the plan's stations and sections.
     """
     if day:
         found = _check_day(plan, timetable)
+        found += closure_violations(plan, timetable, scenario.closures if scenario else ())
+    elif scenario:
+        refuse("a scenario is of a day, and not of a pattern", "use --day (day=True in Python)")
     elif plan.lines:
         found = list(_check_pattern(plan, match(plan, timetable)))
     else:

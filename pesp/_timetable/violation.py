@@ -21,6 +21,7 @@ RuleName = Literal[
     "tracks",
     "connection",
     "hub",
+    "closure",
 ]
 
 

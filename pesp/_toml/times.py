@@ -46,6 +46,23 @@ class Duration(Kind):
         raise self.refuse(text)
 
 
+class Shift(Kind):
+    """A duration that may be negative."""
+
+    expected = 'minutes (5, -2 or "-1:30")'
+
+    def fits(self, value: object) -> bool:
+        return Duration().fits(value)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> int:
+        text = isinstance(value, str)
+        back = value.strip().startswith("-") if text else value < 0
+        size = Duration().convert(
+            re.sub(r"^\s*[-+]", "", value) if text else abs(value), key, document
+        )
+        return -size if back else size
+
+
 class ClockTime(Kind):
     """Hours may pass 24, for the night after."""
 

@@ -10,14 +10,22 @@ from pesp._cli.exits import Exit
 @click.command(short_help="List every rule that a timetable breaks.")
 @options.plan
 @options.timetable
-@click.option("--day", is_flag=True, help="The trains run once, and only the track rules apply.")
+@options.once
+@options.scenario
 @options.json
-def check(plan_file: str, timetable_file: str, day: bool, as_json: bool) -> Exit:
+def check(
+    plan_file: str, timetable_file: str, day: bool, scenario_file: str | None, as_json: bool
+) -> Exit:
     """List each rule of PLAN that TIMETABLE breaks: where, when, by how much, which trains."""
-    from pesp._cli.inputs import timetable_for
+    from pesp._cli.inputs import scenario_for, timetable_for
     from pesp._cli.views import show_violations
 
     plan = pesp.read_plan(plan_file)
-    found = pesp.check(plan, timetable_for(plan, timetable_file), day=day)
+    found = pesp.check(
+        plan,
+        timetable_for(plan, timetable_file),
+        day=day,
+        scenario=scenario_for(plan, scenario_file),
+    )
     show_violations(plan, found, as_json=as_json)
     return Exit.NO if found else Exit.DONE

@@ -26,6 +26,10 @@ _SHOWING = 5e-4
 @options.solver
 @click.option("--relax", is_flag=True, help="If need be, give up as few rules as possible.")
 @options.cures
+@click.option(
+    "--fallback", is_flag=True, help="Run lines that do not fit as single trains, in DIR/day.csv."
+)
+@options.day_span
 @options.minutes("--buffer", "Keep this much more than each minimum between two trains.", 0)
 @options.minutes("--margin", "Demand this stability margin.", 0)
 @click.option("--robust", is_flag=True, help="Move slack to where it absorbs most delay.")
@@ -55,22 +59,19 @@ def design(
     searching.check_target(file, plan.files, start)
     first = None if start is None else inputs.timetable_for(plan, start)
     search["chance"] /= 100
+    search["day"] = search.pop("day_start"), search.pop("day_end")
     run = pesp.design  # Imported before the clock is read.
     with searching.Watch(time_limit, search["work_limit"]) as watch:
         left = watch.left(_reserve(plan, as_json))
         result = run(plan, time_limit=left, start=first, progress=watch, **search)
-    if (timetable := result.timetable) is None:
-        searching.warn_of_stale(file)
-        file = None
-    else:
-        file = searching.save(
-            lambda path: pesp.write_timetable(timetable, path, sources),
-            file,
-            "timetable.csv",
-            interrupted=result.interrupted,
+    timetable = result.timetable
+    file = searching.save_timetable(timetable, file, sources, "timetable.csv", result.interrupted)
+    if file and result.amended:
+        _save_plan(result.amended, file, sources)
+    if target and result.fallback:
+        searching.save_timetable(
+            result.fallback.day, os.path.join(target, "day.csv"), sources, "day.csv", False
         )
-        if result.amended is not None:
-            _save_plan(result.amended, file, sources)
     if as_json:
         output.as_json(_fields(plan, result) | {"seconds": round(watch.elapsed(), 3), "file": file})
     else:
@@ -121,6 +122,8 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "violations": [asdict(one) for one in result.violations],
         "margin": stability and stability.margin,
         "robustness": result.robustness and asdict(result.robustness),
+        "fallback": result.fallback
+        and {k: getattr(result.fallback, k) for k in ("lines", "wanted", "fitted", "clock_face")},
         "changed": result.changed,
         "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,
@@ -142,6 +145,7 @@ def _journeys(plan: "Plan", found: "Journeys") -> dict[str, object]:
 def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
     from pesp._cli.views import timetable_tables
     from pesp._reporting import advice
+    from pesp._reporting.days import trackless
     from pesp._reporting.design import summary
     from pesp._reporting.stability import stability
 
@@ -152,5 +156,6 @@ def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
     if result.timetable is not None and result.stability is not None:
         plan = result.amended or plan
         tables += timetable_tables(plan, result.timetable, stations, result.journeys)
+        tables += trackless(plan, result.timetable)
         tables += stability(plan, result.stability)
     output.tables(tables)

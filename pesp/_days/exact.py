@@ -1,0 +1,87 @@
+"""The best shifts of some trains and closures, with the rest of the day left out.
+
+A rule enters the model only once a solution has broken it, so most models stay very small.
+"""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from pesp._days.model import Model
+from pesp._days.orders import Choice, Orders
+from pesp._days.situation import Draft, Situation
+from pesp._solver.cpsat import run_model
+from pesp._solver.effort import Effort
+
+
+class Solved(NamedTuple):
+    draft: Draft | None
+    """Unless it is proven best, it may still break rules."""
+    proven: bool
+    floor: tuple[int, int, float]
+    """No score of these trains is lower."""
+
+
+def solve_part(
+    situation: Situation, trains: Collection[int], closures: Collection[int], known: Draft | None,
+    learned: dict[Choice, None], effort: Effort, until: float,
+) -> Solved:  # fmt: skip
+    """`known` is valid for the whole day. What it need not give up, the part need not either.
+
+    `learned` holds the choices that have been needed so far, and is added to.
+    """
+    runs = {k: situation.run(k) for k in sorted(trains) if situation.run(k).can_run()}
+    lost = dict.fromkeys(set(trains) - runs.keys())
+    orders = Orders(situation, runs, closures)
+    every = list(orders.choices())
+    changes = sorted(
+        {
+            c
+            for k in runs
+            for c in situation.changes.get(k, ())
+            if {c.feeder, c.onward} <= runs.keys()
+        }
+    )
+    may_cancel = known is None or any(map(known.cancelled, runs))
+    may_miss = (
+        may_cancel or known is None or not set(changes).isdisjoint(situation.missed(known, runs))
+    )
+    solved = Solved(None, False, (len(lost), 0, -math.inf))
+    while not effort.over(until):
+        model = Model(orders, [c for c in learned if orders.has(c)], changes, may_cancel, may_miss)
+        draft, proven, floor = _optimise(model, known, effort, until)
+        floor = max(solved.floor, (floor[0] + len(lost), *floor[1:]))
+        if draft is None:
+            return Solved(None if proven else solved.draft, proven, floor)
+        broken = dict.fromkeys(orders.broken(every, draft))
+        learned |= broken
+        draft.shifts |= lost
+        solved = Solved(draft, proven and not broken, floor)
+        if not broken:
+            break
+    return solved
+
+
+def _optimise(model: Model, known: Draft | None, effort: Effort, until: float) -> Solved:
+    """The losses first, then the cost, and last the weight of the cancelled trains."""
+    draft, proven, floor = None, True, (0, 0, -math.inf)
+    for goal in (model.losses, model.cost, model.cancelled_weight):
+        if isinstance(goal, int) or (goal is model.cancelled_weight and not floor[0]):
+            continue
+        model.hint(draft or known)
+        model.cp.minimize(goal)
+        end = effort.clock.share(0.5 if goal is model.losses else 1.0, until)
+        status, solver = run_model(effort, model.cp, end, light=True)
+        if goal is model.cost and proven and status != cp_model.UNKNOWN:
+            floor = *floor[:2], solver.best_objective_bound
+        if goal is not model.cancelled_weight:
+            proven &= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            break
+        draft, best = model.read(solver), round(solver.objective_value)
+        if goal is model.losses and proven:
+            floor = best // (model.changes + 1), best % (model.changes + 1), -math.inf
+        model.cp.add(goal <= best)
+    return Solved(draft, proven, floor)

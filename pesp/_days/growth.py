@@ -1,0 +1,144 @@
+"""The best repair of a day, from models that hold only the trains near a conflict.
+
+Each group of trains is solved as if it were alone, which can only be cheaper. Groups that then
+clash are joined, and trains that they hit are added. When nothing clashes, the result is optimal.
+"""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
+from pesp._days.exact import Solved, solve_part
+from pesp._days.orders import Choice
+from pesp._days.quick import completed, involved
+from pesp._days.situation import Draft, Situation
+from pesp._solver.effort import Effort
+from pesp._timetable.model import Train
+from pesp._timetable.violation import Violation
+
+_NOBODY = Train("", None, ())
+
+Group = frozenset[int]
+"""Trains by their numbers, and closure k as -1 - k."""
+
+
+class Growth:
+    def __init__(self, situation: Situation, effort: Effort, best: Draft | None) -> None:
+        self.situation, self.effort = situation, effort
+        self.best = best
+        """Valid for the whole day."""
+        self.proven = False
+        self.bound: float | None = None
+        self._floor: tuple[float, float, float] = 0, 0, -math.inf
+        self._solved: dict[Hashable, tuple[list[int], Solved]] = {}
+        self._patience = 0.1
+        self._learned: dict[Choice, None] = {}
+        self._completing = 0.0
+
+    def run(self, conflicts: list[Violation], restless: Iterable[int]) -> None:
+        situation, effort = self.situation, self.effort
+        singles = [{k} for k in (*restless, *range(-len(situation.closures), 0))]
+        groups = _joined([*singles, *map(self._parties, conflicts)])
+        while not effort.over():
+            parts = [self._solve(group, len(groups) - k) for k, group in enumerate(groups)]
+            if any(part.draft is None and part.proven for part in parts):
+                self.proven = True
+                return
+            if any(part.draft is None for part in parts):
+                self._patience *= 2
+                continue
+            draft = _merged(part.draft for part in parts if part.draft)
+            self._note_bound(parts)
+            found = [
+                c
+                for c in situation.conflicts(draft)
+                if any(k < 0 or k in draft.shifts for k in self._parties(c))
+            ]
+            clashes = [*map(self._parties, found)]
+            clashes += [{change.feeder, change.onward} for change in situation.missed(draft)]
+            grown = _joined([*map(set, groups), *clashes])
+            if not found and set(grown) == set(groups):
+                self._offer(draft)
+                self.proven = all(part.proven for part in parts)
+            elif self._completing < 0.25 * (began := effort.now()) - 0.03 * effort.limit:
+                loose = {k for group in clashes for k in group if k >= 0}
+                self._offer(completed(situation, draft, loose, effort.check_time))
+                self._completing += effort.now() - began
+            if self.proven or self._meets_bound():
+                self.proven = True
+                return
+            if not all(part.proven for part in parts):
+                self._patience = min(1.0, 1.5 * self._patience)
+            groups = grown
+
+    def _parties(self, conflict: Violation) -> set[int]:
+        closures = enumerate(self.situation.closures if conflict.rule == "closure" else ())
+        closed = {-1 - k for k, closure in closures if {*closure.between} == {*conflict.stations}}
+        return involved(self.situation, [conflict]) | closed
+
+    def _solve(self, group: Group, left: int) -> Solved:
+        """A pattern brings the same conflict again and again, so answers are kept by its shape."""
+        situation, effort = self.situation, self.effort
+        trains = sorted((k for k in group if k >= 0), key=lambda k: situation.run(k).wished)
+        plain = len(trains) == len(group) and not any(situation.changes.get(k) for k in trains)
+        key = self._shape(trains) if plain else group
+        if key not in self._solved or not self._solved[key][1].proven:
+            until = effort.after(min(1.0, self._patience * (1 + 1 / left)))
+            closures = [-1 - k for k in group if k < 0]
+            self._solved[key] = (
+                trains,
+                solve_part(situation, trains, closures, self.best, self._learned, effort, until),
+            )
+        twins, solved = self._solved[key]
+        if solved.draft is None:
+            return solved
+        shifts = {k: solved.draft.shifts[twin] for k, twin in zip(trains, twins, strict=True)}
+        return solved._replace(draft=Draft(shifts, solved.draft.starts))
+
+    def _shape(self, trains: list[int]) -> Hashable:
+        runs = [self.situation.run(number) for number in trains]
+        return tuple(
+            (
+                tuple((visit.station, visit.arrival is None) for visit in run.train.visits),
+                replace(
+                    run, train=_NOBODY, wished=tuple(t - runs[0].wished[0] for t in run.wished)
+                ),
+            )
+            for run in runs
+        )
+
+    def _note_bound(self, parts: list[Solved]) -> None:
+        """The parts bound the cost of the days that give up just as much as they do."""
+        cancelled, missed, cost = (
+            sum(x) for x in zip(*(part.floor for part in parts), strict=True)
+        )
+        self._floor = max(self._floor, (cancelled, missed, cost))
+        self._offer(None)
+
+    def _offer(self, draft: Draft | None) -> None:
+        self.best = min(filter(None, (self.best, draft)), key=self.situation.score, default=None)
+        alike = self.best and self.situation.score(self.best)[:2] == self._floor[:2]
+        self.bound = self._floor[2] if alike and math.isfinite(self._floor[2]) else None
+
+    def _meets_bound(self) -> bool:
+        return bool(
+            self.best
+            and self.bound is not None
+            and self.bound > self.situation.score(self.best)[2] - 0.5
+        )
+
+
+def _merged(drafts: Iterable[Draft]) -> Draft:
+    whole = Draft()
+    for draft in drafts:
+        whole.shifts |= draft.shifts
+        whole.starts |= draft.starts
+    return whole
+
+
+def _joined(groups: Iterable[set[int]]) -> list[Group]:
+    home: dict[int, Group] = {}
+    for group in groups:
+        joined = frozenset(group).union(*{home[member] for member in group if member in home})
+        home |= dict.fromkeys(joined, joined)
+    return sorted(set(home.values()), key=lambda group: (len(group), min(group)))

@@ -1,0 +1,173 @@
+"""The best path for one extra train."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pesp._days.board import Board
+from pesp._days.extra import Request, extra_run, extra_train
+from pesp._days.paths import Paths
+from pesp._days.platforms import checked_day
+from pesp._days.runs import UNIT, Run, Shifts, own_headway, passages, times_of
+from pesp._days.situation import Draft, Situation
+from pesp._days.wishes import Leeway, Wishes
+from pesp._errors import refuse
+from pesp._plan.model import Plan
+from pesp._plan.scenario import Closure, Scenario
+from pesp._solver.clock import Clock
+from pesp._solver.effort import Effort, OutOfTime
+from pesp._solver.options import Options
+from pesp._solver.result import Progress, Status
+from pesp._timetable.model import Timetable, Train
+from pesp._timetable.routes import require_routes
+
+_HORIZONS = (2 * 3600, 8 * 3600, 72 * 3600)
+_ALTERNATIVES = 3
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Insertion:
+    """Times are minutes."""
+
+    status: Status
+    timetable: Timetable | None = None
+    train: Train | None = None
+    cost: float | None = None
+    delayed: tuple[str, ...] = ()
+    alternatives: tuple[Train, ...] = ()
+    """The next best paths that move nobody, each in other gaps."""
+    blocked: tuple[str, str] | None = None
+    """Without a path, the section that none gets over."""
+    interrupted: bool = False
+
+
+def insert(
+    plan: Plan, day: Timetable, route: Sequence[str], run: Sequence[float], *,
+    arrive_by: float | None = None, depart_after: float | None = None, name: str = "extra",
+    stops: Collection[str] = (), dwell: float = 1, headway: float | None = None,
+    fixed_runs: bool = False, late_cost: float | None = None, delay_cost: float | None = None,
+    later: float = 10, scenario: Scenario | None = None, time_limit: float | None = None,
+    seed: int = 0, workers: int | None = None, progress: Callable[[Progress], None] | None = None,
+) -> Insertion:  # fmt: skip
+    """Leave as late as `arrive_by` allows, or else arrive as soon as `depart_after` does.
+
+    With `late_cost` it may be late, and with `delay_cost` it may delay others by up to `later`.
+    """
+    options = Options(time_limit=time_limit, seed=seed, workers=workers, progress=progress)
+    if headway is not None and delay_cost is not None:
+        refuse("a train with a headway of its own cannot delay others", "give only one of the two")
+    request = Request(arrive_by, depart_after, late_cost, delay_cost, fixed_runs, headway)
+    clock, closures = Clock(by_work=False), _fixed_closures(scenario)
+    train = extra_train(plan, day, route, run, name, stops, dwell)
+    require_routes(plan, day)
+    situation = Situation(plan, day.trains, lambda _: extra_run(plan, train, request, 0), closures)
+    situation.reach = max(situation.reach, round(60 * (headway or 0)))
+    for horizon in _HORIZONS:
+        extra = extra_run(plan, train, request, horizon)
+        paths = Paths(extra, board := _board(situation, extra), plan.step, situation.reach)
+        found = [] if paths.blocked else list(_distinct(paths, extra, board, plan.step))
+        if len(found) > _ALTERNATIVES or (
+            found and request.cost(extra, found[0], plan.step) * 60 < horizon / 2
+        ):
+            break
+    draft, interrupted = Draft({len(day.trains): found[0]}) if found else None, False
+    status: Status = "optimal"
+    wishes = Wishes(plan, day, _standing(scenario), Leeway(0, later))
+    situation = Situation(
+        plan,
+        (*day.trains, extra.train),
+        lambda k: extra if k == len(day.trains) else _yielding(wishes.run(k), request),
+        closures,
+    )
+    if delay_cost is not None and extra.can_run():
+        draft, status, interrupted = _with_delays(
+            situation, draft, Effort(options, clock, options.until(clock, 0.3))
+        )
+    if draft is None:
+        where = paths.blocked.where if paths.blocked else ("", "", "")
+        blocked = where if len(where) == 2 else where[:2] if where[0] else where[1:]
+        status = "infeasible" if status == "optimal" else "unknown"
+        return Insertion(status=status, blocked=(blocked[0], blocked[1]), interrupted=interrupted)
+    return _described(situation, draft, request, found, status, interrupted)
+
+
+def _fixed_closures(scenario: Scenario | None) -> tuple[Closure, ...]:
+    closures = scenario.closures if scenario else ()
+    if any(closure.latest > closure.earliest for closure in closures):
+        refuse(
+            "a closure's start is still a window",
+            "let `repair` choose it, and use the file that it writes",
+        )
+    return closures
+
+
+def _standing(scenario: Scenario | None) -> Scenario:
+    """The day is taken as it is, so only the trains' weights and limits count."""
+    return Scenario(trains=tuple(replace(t, shift=None) for t in (scenario or Scenario()).trains))
+
+
+def _board(situation: Situation, run: Run) -> Board:
+    plan, board = situation.plan, Board(situation.plan, situation.closures)
+    route = {visit.station for visit in run.train.visits}
+    for number in situation.around(
+        run.wished[0] + plan.step * run.low[0], run.wished[-1] + plan.step * run.high[-1]
+    ):
+        train = situation.trains[number]
+        if any(visit.station in route for visit in train.visits):
+            board.add(number, train, times_of(train), own_headway(plan, train))
+    return board
+
+
+def _distinct(paths: Paths, run: Run, board: Board, step: int) -> Iterator[Shifts]:
+    """The best paths, of which no two take the same gap on every section."""
+    ends = np.argsort(paths.costs, kind="stable")[: np.isfinite(paths.costs).sum()]
+    shifts = paths.shifts(ends)
+    gaps = [
+        np.searchsorted(board.entries(way), run.wished[first] + step * shifts[:, first])
+        for way, first, _ in passages(run.train)
+    ]
+    firsts = np.sort(np.unique(np.array(gaps), axis=1, return_index=True)[1])
+    return (tuple(row) for row in shifts[firsts[: _ALTERNATIVES + 1]].tolist())
+
+
+def _yielding(run: Run, request: Request) -> Run:
+    """A train that may be delayed, at a cost for each minute by which it ends late."""
+    weight = round(request.scale * (request.delay_cost or 0) * max(run.absolute) / UNIT)
+    return replace(run, absolute=(*[1] * (len(run.wished) - 1), weight), optional=False)
+
+
+def _with_delays(
+    situation: Situation, draft: Draft | None, effort: Effort
+) -> tuple[Draft | None, Status, bool]:
+    from pesp._days.growth import Growth
+
+    growth, interrupted = Growth(situation, effort, draft), False
+    try:
+        with effort:
+            growth.run([], [len(situation.trains) - 1])
+    except (OutOfTime, KeyboardInterrupt) as cause:
+        interrupted = isinstance(cause, KeyboardInterrupt)
+    return growth.best, "optimal" if growth.proven else "feasible", interrupted
+
+
+def _described(
+    situation: Situation, draft: Draft, request: Request, paths: list[Shifts], status: Status,
+    interrupted: bool,
+) -> Insertion:  # fmt: skip
+    plan, number = situation.plan, len(situation.trains) - 1
+    extra, shifts = situation.run(number), draft.shifts[number] or ()
+    delays = {k: s[-1] for k, s in draft.shifts.items() if k != number and s and any(s)}
+    day = Timetable(tuple(situation.train(draft, k) for k in range(number + 1)))
+    names = {day.trains[k].name for k in (*delays, number)}
+    day = checked_day(plan, day, situation.closures, names, only_changed=True)
+    others = sum(situation.run(k).absolute[-1] * steps for k, steps in delays.items())
+    return Insertion(
+        status=status,
+        timetable=day,
+        train=day.trains[-1],
+        cost=request.cost(extra, shifts, plan.step) + others / request.scale * plan.step / 60,
+        delayed=tuple(day.trains[k].name for k in sorted(delays)),
+        alternatives=tuple(extra.moved(s, plan.step) for s in paths if s != shifts)[:_ALTERNATIVES],
+        interrupted=interrupted,
+    )

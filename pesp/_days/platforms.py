@@ -1,0 +1,66 @@
+"""A track for each train at each station that has a limit."""
+
+from collections.abc import Collection, Sequence
+
+from pesp._days.runs import reach, times_of
+from pesp._days.track_use import with_tracks
+from pesp._errors import VerificationError
+from pesp._plan.model import Plan
+from pesp._plan.scenario import Closure, Scenario
+from pesp._timetable.broken import BrokenTimetableError
+from pesp._timetable.check import check
+from pesp._timetable.model import Timetable, Train
+
+
+def assign_tracks(plan: Plan, timetable: Timetable, *, day: bool = False) -> Timetable:
+    """Tracks that the timetable or the plan names are kept. A visit for which no track is left,
+    because of those or of the trains' lengths, stays without one.
+
+    Raises BrokenTimetableError if the timetable breaks a rule of the plan.
+    """
+    if violations := check(plan, timetable, day=day):
+        raise BrokenTimetableError(violations)
+    assigned = with_tracks(plan, timetable, day=day, keep=True)
+    _verify(check(plan, assigned, day=day))
+    return assigned
+
+
+def checked_day(
+    plan: Plan, day: Timetable, closures: Sequence[Closure], changed: Collection[str],
+    only_changed: bool = False,
+) -> Timetable:  # fmt: skip
+    """A day in which some trains have moved: with its tracks mended if it has any, and verified."""
+    near = _near(plan, day, changed) if only_changed else day.trains
+    if any(visit.track for train in near for visit in train.visits):
+        stations = {
+            v.station for t in near if t.name in changed or not only_changed for v in t.visits
+        }
+        day = with_tracks(plan, day, day=True, last=changed, stations=stations)
+        near = _near(plan, day, changed) if only_changed else day.trains
+    found = check(plan, Timetable(near), day=True, scenario=Scenario(tuple(closures)))
+    _verify([one for one in found if not only_changed or any(t in changed for t in one.trains)])
+    return day
+
+
+def _near(plan: Plan, day: Timetable, names: Collection[str]) -> tuple[Train, ...]:
+    times = [time for train in day.trains if train.name in names for time in times_of(train)]
+    start, end = min(times) - reach(plan), max(times) + reach(plan)
+    ends = ((train.visits[0], train.visits[-1], train) for train in day.trains)
+    return tuple(
+        t
+        for a, b, t in ends
+        if (a.arrival or a.departure or 0) <= end and (b.departure or b.arrival or 0) >= start
+    )
+
+
+def _verify(violations: Sequence[object]) -> None:
+    if violations:
+        raise VerificationError(f"the timetable found breaks its plan: {violations[0]}")
+
+
+def unplaced(plan: Plan, timetable: Timetable) -> list[tuple[str, str]]:
+    """The trains and stations without a track, where there is a limit."""
+    visits = ((train.name, visit) for train in timetable.trains for visit in train.visits)
+    return [
+        (name, v.station) for name, v in visits if not v.track and plan.stations[v.station].tracks
+    ]

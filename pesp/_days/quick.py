@@ -1,0 +1,181 @@
+"""The quick method: closures and trains take their places one by one, longest first, and a linear
+program then finds the best shifts for the orders that have come of that."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from pesp._days.board import Board
+from pesp._days.paths import best_path
+from pesp._days.runs import FAR, Run, Shifts, own_headway, passages
+from pesp._days.situation import Draft, Situation
+from pesp._timetable.violation import Violation
+
+_MOST_EVICTIONS = 3
+
+
+def quick(situation: Situation, restless: set[int], pulse: Callable[[], None]) -> Draft | None:
+    """`restless` trains are in conflict whatever the closures do. None if a fixed one is stuck."""
+    draft = Draft({}, _closure_starts(situation))
+    loose = restless | involved(situation, situation.conflicts(draft))
+    draft.shifts = {number: (0,) * len(situation.run(number).wished) for number in loose}
+    return completed(situation, draft, loose, pulse)
+
+
+def involved(situation: Situation, conflicts: Iterable[Violation]) -> set[int]:
+    return {situation.number[name] for conflict in conflicts for name in conflict.trains}
+
+
+def completed(
+    situation: Situation, draft: Draft, loose: set[int], pulse: Callable[[], None]
+) -> Draft | None:
+    """A valid draft, in which the loose trains have new places. Two orders of them are tried."""
+
+    def longest_first(run: Run) -> tuple[float, ...]:
+        return run.optional, -max(run.absolute), run.wished[0] - run.wished[-1]
+
+    def first_come(run: Run) -> tuple[float, ...]:
+        return run.optional, -max(run.absolute), run.wished[0]
+
+    keys = longest_first, first_come
+    orders = dict.fromkeys(
+        tuple(sorted(loose, key=lambda k: key(situation.run(k)))) for key in keys
+    )
+    drafts = (_Placing(situation, draft, order, pulse).run() for order in orders)
+    best = min(filter(None, drafts), key=situation.score, default=None)
+    if best is None or situation.conflicts(best):
+        return None
+    if any(any(shifts or ()) for shifts in best.shifts.values()):
+        from pesp._days.linear import best_shifts
+
+        better = best_shifts(situation, best)
+        if (
+            better
+            and situation.score(better) < situation.score(best)
+            and not situation.conflicts(better)
+        ):
+            return better
+    return best
+
+
+class _Placing:
+    def __init__(
+        self, situation: Situation, draft: Draft, order: tuple[int, ...], pulse: Callable[[], None]
+    ) -> None:
+        self._situation, self._pulse, self._queue = situation, pulse, deque(order)
+        self._draft = Draft(draft.shifts | dict.fromkeys(order), dict(draft.starts))
+        closures = situation.closed(draft)
+        self._board, self._firm = Board(situation.plan, closures), Board(situation.plan, closures)
+        """The second holds only the trains that may not be pushed aside."""
+        self._seen, self._evictions = set(order), Counter[int]()
+        for number, shifts in self._draft.shifts.items():
+            if shifts:
+                self._enter(number)
+
+    def run(self) -> Draft | None:
+        while self._queue:
+            self._pulse()
+            run = self._situation.run(number := self._queue.popleft())
+            self._load(run)
+            shifts = self._path(self._connecting(number, run), self._board) or self._path(
+                run, self._board
+            )
+            self._draft.shifts[number] = shifts or self._path(run, self._firm)
+            if self._draft.cancelled(number):
+                if not run.optional:
+                    return None
+                continue
+            if shifts is None:
+                self._evict(number)
+            self._enter(number)
+        return self._draft
+
+    def _path(self, run: Run, board: Board) -> Shifts | None:
+        return best_path(run, board, self._situation.plan.step, self._situation.reach)
+
+    def _load(self, run: Run) -> None:
+        step = self._situation.plan.step
+        band = run.wished[0] + step * run.low[0], run.wished[-1] + step * run.high[-1]
+        for number in self._situation.around(*band):
+            if number not in self._seen and number not in self._draft.shifts:
+                self._enter(number)
+
+    def _enter(self, number: int) -> None:
+        situation = self._situation
+        train, times = situation.trains[number], situation.times(self._draft, number)
+        self._seen.add(number)
+        self._board.add(number, train, times, own_headway(situation.plan, train))
+        if not situation.run(number).optional or self._evictions[number] >= _MOST_EVICTIONS:
+            self._firm.add(number, train, times, own_headway(situation.plan, train))
+
+    def _evict(self, number: int) -> None:
+        """Whoever is in the way of a train that had no place left has to find a new one."""
+        situation, name = self._situation, self._situation.trains[number].name
+        self._evictions[number] = _MOST_EVICTIONS
+        clashes = (c for c in situation.conflicts(self._draft, near=number) if name in c.trains)
+        for other in sorted(involved(situation, clashes)):
+            if situation.run(other).optional and self._evictions[other] < _MOST_EVICTIONS:
+                self._evictions[other] += 1
+                self._board.remove(other)
+                self._draft.shifts[other] = None
+                self._queue.appendleft(other)
+
+    def _connecting(self, number: int, run: Run) -> Run:
+        """Bound to the connections with the trains that have their places."""
+        situation, low, high = self._situation, list(run.low), list(run.high)
+        for feeder, arrival, onward, departure, least, _ in situation.changes.get(number, ()):
+            if number == onward and not self._draft.cancelled(feeder):
+                short = (
+                    situation.times(self._draft, feeder)[arrival] + least - run.wished[departure]
+                )
+                low[departure] = max(low[departure], -(-short // situation.plan.step))
+            elif number == feeder and not self._draft.cancelled(onward):
+                spare = (
+                    situation.times(self._draft, onward)[departure] - least - run.wished[arrival]
+                )
+                high[arrival] = min(high[arrival], spare // situation.plan.step)
+        return replace(run, low=tuple(low), high=tuple(high))
+
+
+def _closure_starts(situation: Situation) -> dict[int, int]:
+    """Each where the trains would have to give way least. Those with no choice go first."""
+    step, closures, chosen = situation.plan.step, situation.closures, dict[int, int]()
+    for k in sorted(
+        range(len(closures)),
+        key=lambda k: (closures[k].latest > closures[k].earliest, -closures[k].duration),
+    ):
+        closure = closures[k]
+        starts = np.arange(closure.earliest, closure.latest + 1, step)
+        costs = np.zeros(len(starts))
+        for run in map(
+            situation.run, situation.around(closure.earliest, closure.latest + closure.duration)
+        ):
+            for way, first, last in passages(run.train):
+                if set(way) == set(closure.between):
+                    back, on = (
+                        run.wished[last] - starts,
+                        starts + closure.duration - run.wished[first],
+                    )
+                    stuck = FAR * (1.0 if run.optional else 1e3)
+                    sooner = np.where(
+                        -back >= step * run.low[last],
+                        back * sum(run.absolute[: last + 1]) / step,
+                        stuck,
+                    )
+                    later = np.where(
+                        on <= step * run.high[first], on * sum(run.absolute[first:]) / step, stuck
+                    )
+                    costs += ((back > 0) & (on > 0)) * (
+                        np.minimum(sooner, later) if closure.whole else 1
+                    )
+        for other, steps in chosen.items():
+            if closures[other].between == closure.between:
+                start = closures[other].earliest + step * steps
+                costs[
+                    (starts < start + closures[other].duration)
+                    & (start < starts + closure.duration)
+                ] = np.inf
+        chosen[k] = int(costs.argmin())
+    return chosen

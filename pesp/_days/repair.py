@@ -1,0 +1,172 @@
+"""The least change to a day that removes all its conflicts."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from pesp._days.board import Board
+from pesp._days.paths import Paths
+from pesp._days.platforms import checked_day
+from pesp._days.quick import involved, quick
+from pesp._days.runs import UNIT, own_headway
+from pesp._days.situation import Draft, Situation, changes_of
+from pesp._days.wishes import Leeway, Wishes
+from pesp._errors import refuse
+from pesp._maxplus.holding import Connections, longest_wait
+from pesp._plan.model import Plan
+from pesp._plan.naming import name
+from pesp._plan.scenario import Closure, Scenario
+from pesp._solver.clock import Clock
+from pesp._solver.effort import Effort, OutOfTime
+from pesp._solver.options import Options
+from pesp._solver.result import Progress, Status
+from pesp._timetable.model import Timetable
+from pesp._timetable.routes import require_routes
+from pesp._timetable.violation import Violation
+from pesp._toml.words import listing
+
+_STATUS: dict[tuple[bool, bool], Status] = {
+    (True, True): "optimal", (True, False): "feasible",
+    (False, True): "infeasible", (False, False): "unknown",
+}  # fmt: skip
+"""By whether there is a day, and whether the search is complete."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Repair:
+    """`optimal` and `infeasible` are proven, and a timetable is verified. Times are minutes."""
+
+    status: Status
+    wished: Timetable
+    """The day with the scenario's shifts and slowdowns."""
+    conflicts: tuple[Violation, ...]
+    """In that day."""
+    timetable: Timetable | None = None
+    deviation: float | None = None
+    objective: float | None = None
+    bound: float | None = None
+    changed: tuple[str, ...] = ()
+    cancelled: tuple[str, ...] = ()
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    """For each cancelled train."""
+    missed: tuple[tuple[str, str, str], ...] = ()
+    """The station, the feeder and the other train of each connection that is lost."""
+    closures: tuple[Closure, ...] = ()
+    seconds: float = 0.0
+    interrupted: bool = False
+
+
+def repair(
+    plan: Plan, day: Timetable, scenario: Scenario | None = None, *, earlier: float = 10,
+    later: float = 10, method: Literal["flow", "quick"] = "flow", squared: bool = False,
+    departures_only: bool = False, fixed_runs: bool = False, win_back: bool = False,
+    max_dwell: float | None = None, max_stretch: float | None = None,
+    connections: Connections = "hold", time_limit: float | None = None,
+    work_limit: float | None = None, seed: int = 0, workers: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Repair:  # fmt: skip
+    """Cancel as few trains as possible, then miss as few connections, then move the rest least."""
+    options = Options(
+        time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers, progress=progress
+    )
+    leeway = Leeway(
+        earlier, later, squared, departures_only, fixed_runs, win_back, max_dwell, max_stretch
+    )
+    if method not in ("flow", "quick"):
+        refuse(f"there is no method {method!r}", "choose flow or quick")
+    clock, scenario = Clock(by_work=work_limit is not None), scenario or Scenario()
+    require_routes(plan, day)
+    wishes = Wishes(plan, day, scenario, leeway)
+    changes = changes_of(plan, day) if longest_wait(connections, None) else ()
+    situation = Situation(plan, wishes.trains, wishes.run, scenario.closures, changes)
+    conflicts = situation.conflicts(Draft(), everywhere=True)
+    restless = {k for k in wishes.changes if not situation.run(k).may_stay()}
+    restless |= {k for change in situation.missed(Draft()) for k in (change.feeder, change.onward)}
+    visits = sum(len(train.visits) for train in day.trains)
+    with Effort(options, clock, options.until(clock, 0.05 + 9e-5 * visits)) as effort:
+        draft, proven, bound, interrupted = _search(situation, conflicts, restless, method, effort)
+    result = Repair(
+        status=_STATUS[draft is not None, proven],
+        wished=Timetable(tuple(wishes.trains)), conflicts=tuple(conflicts), interrupted=interrupted,
+    )  # fmt: skip
+    if draft is not None:
+        unit = UNIT * (60 / plan.step) ** (1 + squared)
+        objective = situation.score(draft)[2] / unit
+        bound = objective if proven else bound and max(0.0, min(objective, bound / unit))
+        result = replace(_described(situation, draft, result), objective=objective, bound=bound)
+    return replace(result, seconds=clock.seconds())
+
+
+def _search(
+    situation: Situation,
+    conflicts: list[Violation],
+    restless: set[int],
+    method: str,
+    effort: Effort,
+) -> tuple[Draft | None, bool, float | None, bool]:
+    """The draft, whether that is proven best, a bound, and whether Ctrl-C ended the search."""
+    if not conflicts and not restless:
+        return Draft(), True, 0, False
+    draft, growth, interrupted = None, None, False
+    try:
+        loose = restless | involved(situation, (c for c in conflicts if c.rule != "closure"))
+        if all(
+            situation.run(number).can_run() or situation.run(number).optional for number in loose
+        ):
+            draft = quick(situation, loose, effort.check_time)
+        else:
+            return None, True, None, False
+        if draft is None or (method == "flow" and any(situation.score(draft))):
+            from pesp._days.growth import Growth
+
+            (growth := Growth(situation, effort, draft)).run(conflicts, restless)
+    except (OutOfTime, KeyboardInterrupt) as cause:
+        interrupted = isinstance(cause, KeyboardInterrupt)
+    if growth is None:
+        return draft, draft is not None and not any(situation.score(draft)), None, interrupted
+    return growth.best, growth.proven, growth.bound, interrupted
+
+
+def _described(situation: Situation, draft: Draft, result: Repair) -> Repair:
+    names, closures = [train.name for train in situation.trains], situation.closed(draft)
+    running = [k for k in range(len(names)) if not draft.cancelled(k)]
+    day = Timetable(tuple(situation.train(draft, number) for number in running))
+    changed = [k for k in running if any(draft.shifts.get(k) or ())]
+    cancelled = [k for k in sorted(draft.shifts) if draft.cancelled(k)]
+    steps = sum(abs(shift) for shifts in draft.shifts.values() for shift in shifts or ())
+    return replace(
+        result,
+        timetable=checked_day(situation.plan, day, closures, {names[k] for k in changed}),
+        deviation=steps * situation.plan.step / 60,
+        changed=tuple(names[k] for k in changed),
+        cancelled=tuple(names[k] for k in cancelled),
+        reasons={names[k]: _reason(situation, draft, k) for k in cancelled},
+        missed=tuple((c.at, names[c.feeder], names[c.onward]) for c in situation.missed(draft)),
+        closures=closures,
+    )
+
+
+def _reason(situation: Situation, draft: Draft, number: int) -> str:
+    plan, run = situation.plan, situation.run(number)
+    if not situation.run(number).can_run():
+        return "Its earliest and latest times cannot be kept within the limits."
+    board = Board(plan, situation.closed(draft))
+    band = run.wished[0] + plan.step * run.low[0], run.wished[-1] + plan.step * run.high[-1]
+    for other in {*situation.around(*band), *draft.shifts}:
+        if not draft.cancelled(other):
+            train = situation.trains[other]
+            board.add(other, train, situation.times(draft, other), own_headway(plan, train))
+    blocked = Paths(run, board, plan.step, situation.reach).blocked
+    as_wished = Draft(draft.shifts | {number: (0,) * len(run.wished)}, draft.starts)
+    clashes = [c for c in situation.conflicts(as_wished, near=number) if run.train.name in c.trains]
+    rivals = [t for clash in clashes for t in clash.trains if t != run.train.name]
+    rivals += ["the closure"] * any(clash.rule == "closure" for clash in clashes)
+    where = f" {place_of(plan, blocked.where)}" if blocked else ""
+    reason = f"Within the limits it has no path{where}."
+    return reason + (f" As wished, it would clash with {listing(rivals, 'and')}." if rivals else "")
+
+
+def place_of(plan: Plan, where: tuple[str, ...]) -> str:
+    if len(where) == 2:
+        return f"from {name(plan, where[0])} to {name(plan, where[1])}"
+    return f"through {name(plan, where[1])}"

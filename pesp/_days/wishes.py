@@ -1,0 +1,151 @@
+"""What a day's trains wish for under a scenario, and how far each may be moved."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
+
+from pesp._days.runs import FAR, UNIT, Run, own_headway, passages, stays, times_of, with_times
+from pesp._errors import InputError, Problem, refuse
+from pesp._plan.model import Plan
+from pesp._plan.scenario import Scenario, TrainChange
+from pesp._timetable.model import Timetable, Train
+from pesp._toml.words import nearest, show
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """Limits are minutes."""
+
+    earlier: float = 10
+    later: float = 10
+    squared: bool = False
+    departures_only: bool = False
+    fixed_runs: bool = False
+    win_back: bool = False
+    max_dwell: float | None = None
+    max_stretch: float | None = None
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if (value := getattr(self, field.name)) is not None and not 0 <= value <= 1440:
+                refuse(f"{field.name} cannot be {value}", "give 0 to 1,440 minutes")
+        if self.fixed_runs and self.win_back:
+            refuse("runs that are fixed cannot win back time", "give only one of the two")
+
+
+class Wishes:
+    def __init__(self, plan: Plan, day: Timetable, scenario: Scenario, leeway: Leeway) -> None:
+        self._plan, self._leeway, self._given = plan, leeway, day.trains
+        self.changes = _by_train(day, scenario)
+        self._slow = defaultdict(list)
+        for slowdown in scenario.slowdowns:
+            self._slow[slowdown.between].append(slowdown)
+        self.trains = [self._wished(number, train) for number, train in enumerate(day.trains)]
+
+    def _setting(self, number: int, name: str, otherwise: float) -> float:
+        given = (getattr(change, name) for change in reversed(self.changes.get(number, ())))
+        return next((value for value in given if value is not None), otherwise)
+
+    def _wished(self, number: int, train: Train) -> Train:
+        shift = int(self._setting(number, "shift", 0))
+        if not (shift or self._slow):
+            return train
+        times = [time + shift for time in times_of(train)]
+        if times[0] < 0:
+            message = f"The shift would have {show(train.name)} start before 0:00."
+            raise InputError(Problem(self.changes[number][-1].place, message, "Make it smaller."))
+        for way, first, last in passages(train):
+            for slow in self._slow.get(frozenset(way), ()):
+                if slow.during is None or slow.during[0] <= times[first] <= slow.during[1]:
+                    times[last:] = [time + slow.extra for time in times[last:]]
+        return with_times(train, times)
+
+    def run(self, number: int) -> Run:
+        train, leeway, step = self.trains[number], self._leeway, self._plan.step
+        wished, fixed = times_of(train), bool(self._setting(number, "fixed", False))
+        earlier, later = (
+            0 if fixed else round(60 * x) // step for x in (leeway.earlier, leeway.later)
+        )
+        low, high = [max(-earlier, -(time // step)) for time in wished], [later] * len(wished)
+        least, most = [0] * (len(wished) - 1), [FAR] * (len(wished) - 1)
+        for (_, at, _), first, last in stays(train):
+            for change in self.changes.get(number, ()):
+                low[last] = max(
+                    low[last], -((wished[last] - change.earliest.get(at, -FAR)) // step)
+                )
+                high[first] = min(high[first], (change.latest.get(at, FAR) - wished[first]) // step)
+            if leeway.max_dwell is not None and first < last:
+                most[first] = (
+                    max(0, round(60 * leeway.max_dwell) - wished[last] + wished[first]) // step
+                )
+        for (_, first, _), spare in zip(passages(train), self._supplements(number), strict=True):
+            least[first], most[first] = -(spare // step), 0 if leeway.fixed_runs else FAR
+        weight, lead = (
+            round(UNIT * self._setting(number, "weight", 1)),
+            train.visits[0].arrival is not None,
+        )
+        counted = (not leeway.departures_only or k % 2 == lead for k in range(len(wished)))
+        stretch = FAR if leeway.max_stretch is None else round(60 * leeway.max_stretch) // step
+        return Run(
+            train, wished, *_tightened(low, high, least), tuple(least), tuple(most),
+            tuple(weight * one for one in counted), (0,) * len(wished), stretch, not fixed,
+            own_headway(self._plan, train), leeway.squared,
+        )  # fmt: skip
+
+    def _supplements(self, number: int) -> Iterator[int]:
+        """What each run has beyond the fastest that its line can do."""
+        train = self._given[number]
+        line = self._plan.lines.get(train.line or "") if self._leeway.win_back else None
+        courses = line.courses if line else ()
+        fastest = {
+            way: leg.fastest
+            for c in courses
+            for way, leg in zip(pairwise(c.route), c.legs, strict=True)
+        }
+        times = times_of(train)
+        for way, first, last in passages(train):
+            yield max(0, times[last] - times[first] - fastest.get((way[0], way[1]), FAR))
+
+
+def _tightened(
+    low: list[int], high: list[int], least: list[int]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    for k, gain in enumerate(least):
+        low[k + 1] = max(low[k + 1], low[k] + gain)
+    for k in reversed(range(len(least))):
+        high[k] = min(high[k], high[k + 1] - least[k])
+    return tuple(low), tuple(high)
+
+
+def _by_train(day: Timetable, scenario: Scenario) -> dict[int, list[TrainChange]]:
+    """What is said of a line comes first, so that what is said of a train wins."""
+    numbers = {train.name: [number] for number, train in enumerate(day.trains)}
+    lines: dict[str, list[int]] = defaultdict(list)
+    for number, train in enumerate(day.trains):
+        lines[train.line or ""].append(number)
+    found: dict[int, list[TrainChange]] = defaultdict(list)
+    problems = []
+    for change in sorted(scenario.trains, key=lambda change: change.id in numbers):
+        meant = numbers.get(change.id) or lines.get(change.id) or []
+        visited = {visit.station for number in meant for visit in day.trains[number].visits}
+        if not meant:
+            close = nearest(change.id, [*numbers, *lines])
+            fix = f"Did you mean {show(close)}?" if close else "Use a name from the day's file."
+            problems.append(
+                Problem(change.place, f"The day has no train or line {show(change.id)}.", fix)
+            )
+        elif missed := sorted({*change.earliest, *change.latest} - visited):
+            message = f"{show(change.id)} does not come to {show(missed[0])}."
+            problems.append(Problem(change.place, message, "Use a station of its route."))
+        for number in meant:
+            found[number].append(change)
+    if problems:
+        raise InputError(problems)
+    return dict(found)
+
+
+def without_tracks(train: Train) -> Train:
+    if all(visit.track is None for visit in train.visits):
+        return train
+    return replace(train, visits=tuple(replace(visit, track=None) for visit in train.visits))

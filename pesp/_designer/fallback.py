@@ -1,0 +1,97 @@
+"""When not all lines can run on the clock face: a pattern without some, whose trains run singly."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+
+from pesp._advice.concessions import troubled_lines
+from pesp._days.board import Board
+from pesp._days.paths import best_path
+from pesp._days.platforms import checked_day
+from pesp._days.rollout import day_name, in_service, rollout
+from pesp._days.runs import Run, own_headway, reach, times_of
+from pesp._designer.result import Fallback
+from pesp._network.builder import build
+from pesp._plan.model import Course, Line, Plan
+from pesp._solver.conflicts import Judge
+from pesp._timetable.model import Timetable, Train, Visit
+from pesp._timetable.times import departure
+
+
+def with_lines(plan: Plan, lines: set[str]) -> Plan:
+    return replace(
+        plan,
+        lines={id: line for id, line in plan.lines.items() if id in lines},
+        connections=tuple(c for c in plan.connections if {c.feeder.line, c.onward.line} <= lines),
+        fixed=tuple(fixed for fixed in plan.fixed if fixed.call.line in lines),
+    )
+
+
+def lines_to_drop(plan: Plan, judge: Judge) -> list[str]:
+    """The least important line of each conflict in turn. Then each gets a second chance."""
+    kept, dropped = set(plan.lines), list[str]()
+    while kept:
+        network = build(replace(with_lines(plan, kept), demand=()))
+        if (outcome := judge.search(network.instance, 0.25)).times is not None:
+            break
+        troubled = troubled_lines(network, outcome, judge) or kept
+        dropped.append(min(sorted(troubled), key=lambda id: _importance(plan.lines[id])))
+        kept.remove(dropped[-1])
+    for id in sorted(dropped[:-1], key=lambda id: _importance(plan.lines[id]), reverse=True):
+        instance = build(replace(with_lines(plan, kept | {id}), demand=())).instance
+        if judge.search(instance, 0.15).times is not None:
+            kept.add(id)
+    return [id for id in plan.lines if id not in kept]
+
+
+def _importance(line: Line) -> tuple[float, ...]:
+    return line.priority, line.passengers / line.every, len(line.courses[0].legs)
+
+
+def fitted_day(
+    plan: Plan, pattern_plan: Plan, pattern: Timetable, dropped: list[str], span: tuple[int, int]
+) -> Fallback:
+    """Each missing train gets the quickest path that starts within its own interval."""
+    trains = {t.name: t for t in rollout(pattern_plan, pattern, span[0] / 60, span[1] / 60).trains}
+    cyclic, wanted, board, margin = len(trains), 0, Board(plan), reach(plan)
+    for number, train in enumerate(trains.values()):
+        board.add(number, train, times_of(train), own_headway(plan, train))
+    for line in sorted((plan.lines[id] for id in dropped), key=_importance, reverse=True):
+        for course, start in _slots(line, span):
+            wanted += 1
+            run = _single(plan, course, max(start, span[0]), min(start + line.every, span[1]))
+            if shifts := best_path(run, board, plan.step, margin):
+                train = run.moved(shifts, plan.step)
+                board.add(len(trains), train, times_of(train), line.headway)
+                name = day_name(course, departure(train, 0), trains)
+                trains[name] = replace(train, name=name)
+    day = Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
+    day = checked_day(plan, day, (), list(trains)[cyclic:])
+    return Fallback(tuple(dropped), day, wanted, len(trains) - cyclic, cyclic / max(len(trains), 1))
+
+
+def _slots(line: Line, span: tuple[int, int]) -> Iterator[tuple[Course, int]]:
+    for start in range(span[0] // line.every * line.every, span[1], line.every):
+        yield from ((course, start) for course in line.courses if in_service(line, start))
+
+
+def _single(plan: Plan, course: Course, first: int, last: int) -> Run:
+    """It keeps its line's runs, and may wait at any station for up to the line's interval."""
+    step, line = plan.step, plan.lines[course.line]
+    windows = [
+        w
+        for leg, call in zip(course.legs, course.calls[1:], strict=True)
+        for w in (leg.run, call.dwell)
+    ][:-1]
+    least = [math.ceil(window.low / step) for window in windows]
+    times = [None, *(first + step * steps for steps in accumulate(least, initial=0)), None]
+    calls = zip(course.calls, times[::2], times[1::2], strict=True)
+    train = Train("", line.id, tuple(Visit(call.station, a, d, call.stop) for call, a, d in calls))
+    count, starts, wait = len(least) + 1, (last - 1 - first) // step, line.every // step
+    most = [wait if k % 2 else (w.high or 0) // step - least[k] for k, w in enumerate(windows)]
+    return Run(
+        train, times_of(train), (0,) * count, (starts, *[starts + 2 * wait] * len(least)),
+        (0,) * len(least), tuple(most), (0,) * count, (-9, *[0] * (count - 2), 10),
+        headway=line.headway,
+    )  # fmt: skip

@@ -1,0 +1,47 @@
+"""Reading what a line needs only on the day: its tracks and its service hours."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from pesp._clock import minutes
+from pesp._plan.draft import Draft
+from pesp._plan.model import Call, Hours, Station
+from pesp._toml.table import Setting, Table
+from pesp._toml.words import listing, show
+
+
+def with_tracks(
+    calls: tuple[Call, ...], pins: Mapping[str, Setting], direction: int
+) -> tuple[Call, ...]:
+    """A list gives the track of the way out, and then that of the way back."""
+
+    def track(station: str) -> str | None:
+        given = pins[station].value if station in pins else None
+        return (
+            (given[direction % len(given)] if given else None) if isinstance(given, list) else given
+        )
+
+    return tuple(replace(call, track=track(call.station)) for call in calls) if pins else calls
+
+
+def check_pins(pins: Mapping[str, Setting], stations: Mapping[str, Station], draft: Draft) -> None:
+    for id, (given, key) in pins.items():
+        station = stations[id]
+        if station.tracks is None:
+            draft.complain(
+                key, "names a track at a station without a limit", "Give the station `tracks`."
+            )
+        for name in filter(None, given if isinstance(given, list) else [given]):
+            if len(station.platforms) == station.tracks and name not in station.platforms:
+                fix = f"Use {listing(map(show, station.platforms))}."
+                draft.complain(key, f"names {show(name)}, which is no track there", fix)
+
+
+def read_service(line: Table, every: int, draft: Draft) -> Iterator[Hours]:
+    for table in line.tables("service"):
+        start, end, thinner = table["from"], table["to"], table["every"] or every
+        if thinner % every:
+            fix = f"Use a multiple of the line's {minutes(every)} minutes."
+            draft.complain(table.at("every"), f"is {minutes(thinner)}", fix)
+        if start is not None and end is not None:
+            yield Hours(start, end + 24 * 3600 * (end <= start), thinner)

@@ -1,0 +1,170 @@
+"""What is different about a day: closures, slowdowns, and single trains. Times are seconds."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pesp._clock import clock
+from pesp._errors import Place
+from pesp._files import FilePath, read_text
+from pesp._plan.model import Plan, Section
+from pesp._toml.document import Document
+from pesp._toml.kinds import ByName, Flag, ListOf, Number, Text, is_number
+from pesp._toml.names import Names
+from pesp._toml.table import Key, Schema, Table, TablesOf, read_root
+from pesp._toml.times import ClockTime, Duration, Shift, WindowOf
+from pesp._toml.words import show, tidy
+
+FORMAT = 1
+_BETWEEN = Key("between", ListOf(Text(), '["A", "B"]'), "the section's two stations", required=True)
+_TIMES = ByName(ClockTime(), '{ B = "9:00" }')
+CLOSURE = Schema(
+    "[[closures]]",
+    (
+        _BETWEEN,
+        Key("start", WindowOf(ClockTime()), "a time, or a window for it", required=True),
+        Key("duration", Duration(positive=True), "how long the track is closed", required=True),
+        Key("tracks", Number(1, 2, whole=True), "how many tracks are closed"),
+    ),
+)
+SLOWDOWN = Schema(
+    "[[slowdowns]]",
+    (
+        _BETWEEN,
+        Key("extra", Duration(), "how much longer every train takes", required=True),
+        Key("during", WindowOf(ClockTime()), "only for trains that enter in this window"),
+    ),
+)
+TRAIN = Schema(
+    "[[trains]]",
+    (
+        Key(
+            "id",
+            Text(),
+            "the name of a train, or the id of a line for all its trains",
+            required=True,
+        ),
+        Key("shift", Shift(), "by how much its wished times move"),
+        Key("weight", Number(0, 1_000_000), "the cost of a minute's deviation"),
+        Key("fixed", Flag(), "never moved or cancelled"),
+        Key("earliest", _TIMES, "by station, its earliest departure"),
+        Key("latest", _TIMES, "by station, its latest arrival"),
+    ),
+)
+SCENARIO = Schema(
+    "the lines at the top of the file",
+    (
+        Key("format", Number(1, FORMAT, whole=True), "the version of this file format", FORMAT),
+        Key("closures", TablesOf(CLOSURE, 1000), "closed track"),
+        Key("slowdowns", TablesOf(SLOWDOWN), "slow track"),
+        Key("trains", TablesOf(TRAIN), "single trains"),
+    ),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    between: tuple[str, str]
+    earliest: int
+    latest: int
+    """Of its start."""
+    duration: int
+    whole: bool
+    """Otherwise one track of two stays open."""
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Slowdown:
+    between: frozenset[str]
+    extra: int
+    during: tuple[int, int] | None
+
+
+@dataclass(frozen=True, slots=True)
+class TrainChange:
+    """None for what it leaves as it is."""
+
+    id: str
+    shift: int | None
+    weight: float | None
+    fixed: bool | None
+    earliest: Mapping[str, int]
+    latest: Mapping[str, int]
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    """Get one from `read_scenario`."""
+
+    closures: tuple[Closure, ...] = ()
+    slowdowns: tuple[Slowdown, ...] = ()
+    trains: tuple[TrainChange, ...] = ()
+
+
+def read_scenario(path: FilePath, plan: Plan) -> Scenario:
+    """Raises `InputError` with everything that is wrong in the file."""
+    return scenario_of(Document.parse(read_text(path, plan.stations), str(path)), plan)
+
+
+def scenario_of(document: Document, plan: Plan) -> Scenario:
+    if is_number(version := document.data.get("format", FORMAT)) and version > FORMAT:
+        message = f"The scenario has format {show(version)}, but this pesp reads only {FORMAT}."
+        document.report(("format",), message, "Upgrade pesp.")
+        document.raise_problems()
+    root = read_root(SCENARIO, document)
+    names = Names("station", {id: station.name for id, station in plan.stations.items()}, document)
+    closures = [(table, _section(table, plan, names)) for table in root.tables("closures")]
+    slowdowns = [(table, _section(table, plan, names)) for table in root.tables("slowdowns")]
+    trains = tuple(_train(table, names) for table in root.tables("trains"))
+    for table, section in closures:
+        if section and (table["tracks"] or 0) > section.tracks:
+            document.report(
+                table.at("tracks"), "The section has only one track.", "Remove `tracks`."
+            )
+    document.raise_problems()
+    return Scenario(
+        tuple(_closure(table, section) for table, section in closures if section),
+        tuple(Slowdown(frozenset(t["between"]), t["extra"], t["during"]) for t, _ in slowdowns),
+        trains,
+    )
+
+
+def _closure(table: Table, section: Section) -> Closure:
+    earliest, latest = table["start"]
+    whole = table.get("tracks", section.tracks) == section.tracks
+    return Closure(section.between, earliest, latest, table["duration"], whole, table.place)
+
+
+def _section(table: Table, plan: Plan, names: Names) -> Section | None:
+    ends = [names.find(id, table.at("between", k)) for k, id in enumerate(table["between"] or ())]
+    section = plan.sections.get(frozenset(filter(None, ends))) if len(ends) == 2 else None
+    if section is None and table["between"] is not None and all(ends):
+        fix = "Name two neighbouring stations. A longer stretch takes one table for each section."
+        table.document.report(table.at("between"), f"The plan has no section {show(ends)}.", fix)
+    return section
+
+
+def _train(table: Table, names: Names) -> TrainChange:
+    def times(key: str) -> dict[str, Any]:
+        given = (table[key] or {}).items()
+        return {names.find(tidy(id), table.at(key, id)) or "": time for id, time in given}
+
+    values = table["id"], table["shift"], table["weight"], table["fixed"]
+    return TrainChange(
+        *values, times("earliest"), times("latest"), table.document.place(table.at("id"))
+    )
+
+
+def closures_text(closures: Iterable[Closure]) -> str:
+    """A scenario with these closures, each at its earliest start."""
+    text = f"format = {FORMAT}\n"
+    for closure in closures:
+        whole, rest = divmod(closure.duration, 60)
+        duration = f'"{whole}:{rest:02}"' if rest else whole
+        text += f"\n[[closures]]\nbetween = {json.dumps(closure.between, ensure_ascii=False)}\n"
+        text += f'start = "{clock(closure.earliest)}"\nduration = {duration}\n'
+        text += "" if closure.whole else "tracks = 1\n"
+    return text

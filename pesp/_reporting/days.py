@@ -1,0 +1,196 @@
+"""Repairs, extra trains, tracks and workings."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from rich.console import RenderableType
+
+from pesp._clock import clock, minutes
+from pesp._days.insertion import Insertion
+from pesp._days.platforms import unplaced
+from pesp._days.repair import Repair
+from pesp._days.runs import times_of
+from pesp._days.workings import Working
+from pesp._plan.model import Plan
+from pesp._plan.naming import name
+from pesp._reporting.tables import counted, facts, figure, span, table, text
+from pesp._reporting.violations import violations
+from pesp._timetable.model import Timetable, Train, Visit
+from pesp._timetable.times import arrival, departure
+
+_MOST = 40
+_STATUS = {
+    "optimal": "optimal: it is proven that no smaller change will do",
+    "feasible": "feasible: a smaller change may exist",
+    "infeasible": "infeasible: the fixed trains and the closures cannot all hold",
+    "unknown": "unknown: no valid day was found; raise --time-limit",
+}
+
+
+def repair(plan: Plan, result: Repair) -> Iterator[RenderableType]:
+    pairs = [
+        ("Status", _STATUS[result.status]),
+        ("Conflicts", f"{len(result.conflicts):,} as wished"),
+    ]
+    if result.timetable is None:
+        yield facts("Repair", pairs)
+        yield from violations(plan, result.conflicts[:_MOST]) if result.conflicts else ()
+        return
+    pairs.append(
+        (
+            "Deviation",
+            f"{span(result.deviation or 0)} min, in {counted(len(result.changed), 'train')}",
+        )
+    )
+    if result.objective != result.deviation:
+        pairs.append(("Objective", figure(result.objective or 0)))
+    if result.status == "feasible" and result.bound is not None and result.objective:
+        pairs.append(
+            ("Bound", f"{figure(result.bound)}, a gap of {1 - result.bound / result.objective:.2%}")
+        )
+    yield facts(
+        "Repair",
+        [*pairs, ("Cancelled", str(len(result.cancelled))), ("Search", f"{result.seconds:.1f} s")],
+    )
+    if result.closures:
+        closed = (
+            [
+                " - ".join(name(plan, id) for id in c.between),
+                "all" if c.whole else "one",
+                clock(c.earliest),
+                clock(c.earliest + c.duration),
+            ]
+            for c in result.closures
+        )
+        yield table("Closures", ["section", "tracks", ">from", ">to"], closed)
+    if result.cancelled:
+        yield table("Cancelled", ["train", "why"], result.reasons.items())
+    if result.missed:
+        yield table(
+            "Missed connections",
+            ["at", "from", "on"],
+            ([name(plan, at), *rest] for at, *rest in result.missed),
+        )
+    yield from _changed(plan, result.wished, result.timetable, result.changed)
+
+
+def _changed(
+    plan: Plan, before: Timetable, after: Timetable, names: Sequence[str]
+) -> Iterator[RenderableType]:
+    old, new = ({train.name: train for train in day.trains} for day in (before, after))
+    for train in names[:_MOST]:
+        columns = ["station", ">wished arr", ">dep", ">new arr", ">dep", ">shift"]
+        yield table(train, columns, _shifted(plan, old[train], new[train]))
+    if names[_MOST:]:
+        yield text(f"And {counted(len(names) - _MOST, 'more train')}; --json names all.")
+
+
+def _shifted(plan: Plan, old: Train, new: Train) -> Iterator[list[str]]:
+    """The ends of the route, and the stations at which the shift changes."""
+    last, pairs = None, list(zip(old.visits, new.visits, strict=True))
+    for k, (was, now) in enumerate(pairs):
+        shifts = [
+            b - a
+            for a, b in ((was.arrival, now.arrival), (was.departure, now.departure))
+            if a is not None and b is not None
+        ]
+        if k == len(pairs) - 1 or any(shift != last for shift in shifts):
+            yield [
+                name(plan, was.station),
+                *_times(was),
+                *_times(now),
+                "+" * (shifts[-1] > 0) + minutes(shifts[-1]),
+            ]
+        last = shifts[-1]
+
+
+def _times(visit: Visit) -> list[str]:
+    return ["" if time is None else clock(time) for time in (visit.arrival, visit.departure)]
+
+
+def insertion(plan: Plan, before: Timetable, result: Insertion) -> Iterator[RenderableType]:
+    if result.train is None or result.timetable is None:
+        ends = " to ".join(name(plan, id) for id in result.blocked or ())
+        found = "There is no path" if result.status == "infeasible" else "No path was found in time"
+        yield text(f"{found}: none gets over the section from {ends} within the times given.")
+        return
+    rows = ([name(plan, v.station), *_times(v), v.track or ""] for v in result.train.visits)
+    note = f"It costs {span(result.cost or 0)} min" + (
+        "." if result.status == "optimal" else "; less may be possible."
+    )
+    yield table(result.train.name, ["station", ">arr", ">dep", "track"], rows, note)
+    yield from _changed(plan, before, result.timetable, result.delayed)
+    if result.alternatives:
+        times = map(times_of, result.alternatives)
+        others = ([clock(t[0]), clock(t[-1]), minutes(t[-1] - t[0])] for t in times)
+        yield table("Alternatives", [">departs", ">arrives", ">minutes"], others)
+
+
+def tracks(plan: Plan, timetable: Timetable) -> Iterator[RenderableType]:
+    users: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for train in timetable.trains:
+        for visit in train.visits:
+            if visit.track:
+                users[visit.station, visit.track][
+                    f"{train.line or train.name} to {train.visits[-1].station}"
+                ] = None
+    order = {id: number for number, id in enumerate(plan.stations)}
+    rows = (
+        [name(plan, at), track, ", ".join(users[at, track])]
+        for at, track in sorted(users, key=lambda k: (order[k[0]], len(k[1]), k[1]))
+    )
+    yield table("Tracks", ["station", "track", "trains"], rows)
+    yield from trackless(plan, timetable)
+
+
+def trackless(plan: Plan, timetable: Timetable) -> Iterator[RenderableType]:
+    if left := unplaced(plan, timetable):
+        note = "The station has room, but no one track that is free, allowed and long enough."
+        rows = ([train, name(plan, at)] for train, at in left[:_MOST])
+        yield table(
+            f"{counted(len(left), 'visit')} without a track", ["train", "station"], rows, note
+        )
+
+
+def workings(
+    plan: Plan, timetable: Timetable, found: Sequence[Working], day: bool
+) -> Iterator[RenderableType]:
+    trains = {train.name: train for train in timetable.trains}
+    for number, working in enumerate(found, 1):
+        turning = not day and plan.lines[working.line or ""].courses[0].turn
+        pairs = pairwise(trains[n] for n in (*working.trains, *working.trains[: bool(turning)]))
+        rows = [_turn(plan, one, other, day) for one, other in pairs]
+        title = f"Vehicle {number}" if day else counted(working.vehicles, "vehicle")
+        columns = ["train", ">arr", "at", "forms", ">dep", ">wait"]
+        yield (
+            table(f"{title} on {working.line or working.trains[0]}", columns, rows)
+            if rows
+            else text(f"{title}: {working.trains[0]} alone")
+        )
+
+
+def _turn(plan: Plan, one: Train, other: Train, day: bool) -> list[str]:
+    comes, goes = arrival(one, -1), departure(other, 0)
+    turn = (
+        next(
+            (
+                c.turn
+                for c in plan.lines[one.line or ""].courses
+                if c.route[-1] == one.visits[-1].station
+            ),
+            None,
+        )
+        if one.line
+        else None
+    )
+    least = turn.time.low if turn else 0
+    wait = goes - comes if day else least + (goes - comes - least) % plan.period
+    return [
+        one.name,
+        clock(comes),
+        name(plan, one.visits[-1].station),
+        other.name,
+        clock(goes),
+        minutes(wait),
+    ]

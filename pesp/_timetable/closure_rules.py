@@ -1,0 +1,114 @@
+"""Whether the trains of a day keep off closed track."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from pesp._clock import clock
+from pesp._plan.model import Plan
+from pesp._plan.scenario import Closure
+from pesp._timetable.model import Timetable
+from pesp._timetable.violation import Violation, duration, violation
+
+_MOST_TRIALS = 20_000
+
+
+class _Passage(NamedTuple):
+    enters: int
+    leaves: int
+    way: tuple[str, str]
+    train: str
+
+
+def closure_violations(
+    plan: Plan, day: Timetable, closures: Sequence[Closure]
+) -> Iterator[Violation]:
+    """A start that is still a window is taken where it breaks least."""
+    by_section: dict[frozenset[str], list[Closure]] = defaultdict(list)
+    for closure in closures:
+        by_section[frozenset(closure.between)].append(closure)
+    passages: dict[frozenset[str], list[_Passage]] = defaultdict(list)
+    for train in day.trains if closures else ():
+        for here, there in pairwise(train.visits):
+            if (ends := frozenset((here.station, there.station))) in by_section:
+                way = here.station, there.station
+                passages[ends].append(
+                    _Passage(here.departure or 0, there.arrival or 0, way, train.name)
+                )
+    for ends, some in by_section.items():
+        options = [_options(plan, closure, passages[ends]) for closure in some]
+        starts = _clear_starts(some, options) or [next(iter(found)) for found in options]
+        for found, start in zip(options, starts, strict=True):
+            yield from found[start]
+        for (one, start), (other, later) in combinations(zip(some, starts, strict=True), 2):
+            if (both := min(start + one.duration, later + other.duration) - max(start, later)) > 0:
+                message = (
+                    f"Two closures between {' and '.join(one.between)} overlap by {duration(both)}."
+                )
+                yield violation(
+                    "closure", one.between, max(start, later), both, (), message, other.place
+                )
+
+
+def _options(plan: Plan, closure: Closure, passages: list[_Passage]) -> dict[int, list[Violation]]:
+    """What each start would break, the least first."""
+    near = [
+        p
+        for p in passages
+        if p.leaves > closure.earliest and p.enters < closure.latest + closure.duration
+    ]
+    starts = range(closure.earliest, closure.latest + 1, plan.step)
+    found = {start: list(_breaches(plan, closure, start, near)) for start in starts}
+    return dict(sorted(found.items(), key=lambda item: len(item[1])))
+
+
+def _clear_starts(closures: list[Closure], options: list[dict[int, list[Violation]]]) -> list[int]:
+    """Starts that break nothing and keep the closures apart: each as early as its turn allows."""
+    clear = [sorted(start for start, broken in found.items() if not broken) for found in options]
+    stack: list[tuple[int, dict[int, int]]] = [(0, {})]
+    for _ in range(_MOST_TRIALS):
+        if not stack:
+            break
+        free_from, chosen = stack.pop()
+        if len(chosen) == len(closures):
+            return [chosen[k] for k in range(len(closures))]
+        left = (k for k in range(len(closures)) if k not in chosen)
+        nexts = [(next((start for start in clear[k] if start >= free_from), -1), k) for k in left]
+        if min(nexts)[0] >= 0:
+            stack += [
+                (s + closures[k].duration, chosen | {k: s}) for s, k in sorted(nexts, reverse=True)
+            ]
+    return []
+
+
+def _breaches(
+    plan: Plan, closure: Closure, start: int, passages: list[_Passage]
+) -> Iterator[Violation]:
+    end = start + closure.duration
+    inside, when = (
+        [p for p in passages if p.leaves > start and p.enters < end],
+        f"from {clock(start)} to {clock(end)}",
+    )
+    if closure.whole:
+        for enters, leaves, way, train in inside:
+            both = min(leaves, end) - max(enters, start)
+            message = f"{train} is between {way[0]} and {way[1]} "
+            message += f"for {duration(both)} of the closure {when}."
+            yield violation(
+                "closure", way, max(enters, start), both, (train,), message, closure.place
+            )
+        return
+    crossing = plan.section(*closure.between).crossing
+    for first, second in combinations(sorted(inside), 2):
+        short = first.leaves + crossing[second.way[0]] - second.enters
+        if first.way != second.way and short > 0:
+            message = (
+                f"{second.train} leaves {second.way[0]} for {second.way[1]} "
+                f"{duration(short)} too soon for the opposing {first.train}, "
+                f"as only one track is open {when}."
+            )
+            trains = first.train, second.train
+            yield violation(
+                "closure", second.way, second.enters, short, trains, message, closure.place
+            )

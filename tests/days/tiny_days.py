@@ -1,0 +1,91 @@
+"""Seeded days small enough to enumerate, and the enumeration, judged by the checker alone."""
+
+import random
+from dataclasses import replace
+from itertools import combinations_with_replacement, product
+
+import pesp
+from pesp._plan.scenario import scenario_of
+from pesp._toml.document import Document
+from tests.timetable.sketch import plan, timetable, train
+
+
+def scenario(network, **tables):
+    return scenario_of(Document(tables, "scenario.toml"), network)
+
+
+def tiny_day(seed, trains=3):
+    rng = random.Random(seed)
+
+    def maybe(chance, **keys):
+        return keys if rng.random() < chance else {}
+
+    network = plan(
+        at={s: maybe(0.4, tracks=rng.choice([1, 2])) | maybe(0.4, overtaking=False) for s in "ABC"},
+        sections={ends: maybe(0.4, tracks=1) | maybe(0.25, block=True) for ends in ("AB", "BC")},
+        defaults={
+            "headway": rng.choice([0, 1, 2]),
+            "crossing": rng.choice([0, 1]),
+            "clearance": rng.choice([0, 0, 2]),
+        },
+    )
+    made = []
+    for number in range(trains):
+        route, times = (
+            rng.choice(["AB", "BA", "BC", "ABC", "CBA"][: 5 - 2 * (number > 1)]),
+            [rng.randint(0, 7)],
+        )
+        for k in range(2 * len(route) - 3):
+            times.append(times[-1] + (rng.randint(0, 2) if k % 2 else rng.randint(1, 4)))
+        made.append(train(f"T{number}", route, *times))
+    start = rng.randint(0, 6)
+    closure = {"between": ["A", "B"], "start": [f"0:0{start}", f"0:0{start + 2}"], "duration": 3}
+    weights = [{"id": "T0", "weight": rng.choice([1, 3]), "fixed": rng.random() < 0.2}]
+    closures = [closure | maybe(0.5, tracks=1)] * (rng.random() < 0.4)
+    return network, timetable(*made), scenario(network, closures=closures, trains=weights)
+
+
+def moved(one, shifts):
+    shifts = iter(shifts)
+
+    def new(time):
+        return None if time is None else time + 60 * next(shifts)
+
+    return replace(
+        one,
+        visits=tuple(
+            replace(v, arrival=new(v.arrival), departure=new(v.departure)) for v in one.visits
+        ),
+    )
+
+
+def versions(one, earlier, later):
+    """Every way to shift a train, with nothing shorter than wished."""
+    for shifts in combinations_with_replacement(
+        range(-earlier, later + 1), 2 * len(one.visits) - 2
+    ):
+        if one.visits[0].departure + 60 * shifts[0] >= 0:
+            yield shifts, moved(one, shifts)
+
+
+def least_by_enumeration(network, day, changes, earlier, later, cost, allowed=lambda *_: True):
+    """The fewest cancellations and then the least cost, or None."""
+    options = []
+    for one, change in zip(day.trains, [*changes.trains, None, None], strict=False):
+        weight, fixed = (change.weight, change.fixed) if change else (1, False)
+        ways = versions(one, *((0, 0) if fixed else (earlier, later)))
+        options.append(
+            [(0, weight * cost(s), t) for s, t in ways if allowed(s, t)]
+            + [(1, 0, None)] * (not fixed)
+        )
+    scored = sorted(
+        (
+            (sum(o[0] for o in c), sum(o[1] for o in c), k, c)
+            for k, c in enumerate(product(*options))
+        )
+    )
+    for cancelled, total, _, choice in scored:
+        trains = timetable(*(option[2] for option in choice if option[2]))
+        if not pesp.check(network, trains, day=True, scenario=changes):
+            return cancelled, total
+    return None
