@@ -16,10 +16,14 @@ if TYPE_CHECKING:
     from pesp._days.rollout import rollout
     from pesp._days.workings import Working, workings
     from pesp._designer.design import design
-    from pesp._designer.result import Design, Fallback, Robustness
+    from pesp._designer.result import Design, Fallback, LineEnergy, Robustness
+    from pesp._dynamics.model import RollingStock, RunningPath
+    from pesp._dynamics.runtime import ProfilePoint, RunningTime, runtime
     from pesp._errors import InputError, PespError, Problem, VerificationError
     from pesp._formats.instances import read_instance
     from pesp._formats.plan_file import write_plan
+    from pesp._formats.rolling_stock import read_rolling_stock
+    from pesp._formats.running_path import read_running_path
     from pesp._formats.timetable_csv import read_timetable, write_timetable
     from pesp._maxplus.capacity import Occupancy, capacity
     from pesp._maxplus.propagation import Hit, Spread, delay
@@ -60,16 +64,21 @@ __all__ = [
     "Instance",
     "Journey",
     "Journeys",
+    "LineEnergy",
     "Occupancy",
     "PespError",
     "Plan",
     "Problem",
+    "ProfilePoint",
     "Progress",
     "Repair",
     "Robustness",
+    "RollingStock",
     "Round",
     "RoundStep",
     "Rule",
+    "RunningPath",
+    "RunningTime",
     "Scenario",
     "Simulation",
     "Solution",
@@ -90,11 +99,14 @@ __all__ = [
     "insert",
     "read_instance",
     "read_plan",
+    "read_rolling_stock",
+    "read_running_path",
     "read_scenario",
     "read_timetable",
     "recovery_times",
     "repair",
     "rollout",
+    "runtime",
     "simulate",
     "solve",
     "stability",
@@ -118,8 +130,13 @@ _MODULES = {
     "_days.platforms": ("assign_tracks",),
     "_days.workings": ("Working", "workings"),
     "_plan.scenario": ("Closure", "Scenario", "read_scenario"),
+    "_dynamics.model": ("RollingStock", "RunningPath"),
+    "_dynamics.runtime": ("ProfilePoint", "RunningTime", "runtime"),
+    "_formats.rolling_stock": ("read_rolling_stock",),
+    "_formats.running_path": ("read_running_path",),
     "_designer.design": ("design",),
     "_designer.result": (
+        "LineEnergy",
         "Fallback",
         "Robustness",
         "Design",

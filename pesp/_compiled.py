@@ -18,7 +18,7 @@ def call(kernel: Callable[..., Any], steps: float, *arguments: Any) -> Any:
     """`steps` is a guess at the size of the job."""
     arrays = [argument for argument in arguments if isinstance(argument, np.ndarray)]
     if steps >= _WORTH_IT and all(array.dtype != object for array in arrays):
-        return _compile(kernel)(*arguments)
+        return compiled(kernel)(*arguments)
     plain = [a.tolist() if isinstance(a, np.ndarray) else a for a in arguments]
     result = kernel(*plain)
     for argument, after in zip(arguments, plain, strict=True):
@@ -28,7 +28,12 @@ def call(kernel: Callable[..., Any], steps: float, *arguments: Any) -> Any:
 
 
 @cache
-def _compile(kernel: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(kernel: Callable[..., Any], *helpers: Callable[..., Any]) -> Callable[..., Any]:
+    """`helpers` are the plain functions of its own module that it calls."""
+    from numba.extending import register_jitable
+
     from pesp._solver.kernels.jit import allocating_kernel
 
+    for helper in helpers:
+        register_jitable(helper)
     return allocating_kernel(kernel)

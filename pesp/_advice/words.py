@@ -82,8 +82,11 @@ def _line(plan: Plan, key: Key) -> _Told:
 def _run(plan: Plan, key: Key) -> _Told:
     course = plan.lines[key.line].courses[0]
     leg, ends = course.legs[key.number], course.route[key.number : key.number + 2]
+    back = plan.lines[key.line].courses[-1].legs[-1 - key.number].run
+    differs = len(plan.lines[key.line].courses) == 2 and back != leg.run
+    returning = f", and back in {_lasting(plan, back)}" * differs
     return (
-        f"{key.line} runs {_between(plan, ends)} in {_lasting(plan, leg.run)}.",
+        f"{key.line} runs {_between(plan, ends)} in {_lasting(plan, leg.run)}{returning}.",
         leg.place,
         ends,
         (key.line,),

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pesp._days.runs import FAR, Run, Shifts, passages, times_of, with_times
-from pesp._errors import refuse
+from pesp._dynamics.model import RollingStock
+from pesp._errors import InputError, Problem, refuse
+from pesp._plan.derived import path_along, planned_times
 from pesp._plan.model import Plan
 from pesp._plan.naming import station_id
 from pesp._timetable.model import Timetable, Train, Visit
-from pesp._toml.words import show, tidy
+from pesp._toml.words import listing, show, tidy
 
 _LATEST = 72 * 60
 _JOURNEY = 100
@@ -50,21 +52,23 @@ class Request:
 
 
 def extra_train(
-    plan: Plan, day: Timetable, route: Sequence[str], run: Sequence[float], name: str,
-    stops: Collection[str], dwell: float,
+    plan: Plan, day: Timetable, route: Sequence[str], run: Sequence[float] | RollingStock | str,
+    name: str, stops: Collection[str], dwell: float,
 ) -> Train:  # fmt: skip
     """At its least times, from 0:00."""
     ids, stopping = [station_id(plan, s) for s in route], {station_id(plan, s) for s in stops}
     if not (name := tidy(name)) or any(train.name == name for train in day.trains):
         refuse(f"the extra train cannot be called {show(name)}", "give it a name that no train has")
-    if len(ids) < 2 or len(run) != len(ids) - 1:
-        message = f"there are {len(run)} running times for {len(ids)} stations"
-        refuse(message, "name two stations or more, and give one running time for each section")
     for ends in pairwise(ids):
         if frozenset(ends) not in plan.sections:
             refuse(
                 f"no section joins {show(ends[0])} and {show(ends[1])}", "name every station passed"
             )
+    if isinstance(run, RollingStock | str):
+        run = _derived(plan, run, ids, stopping) if len(ids) > 1 else ()
+    if len(ids) < 2 or len(run) != len(ids) - 1:
+        message = f"there are {len(run)} running times for {len(ids)} stations"
+        refuse(message, "name two stations or more, and give one running time for each section")
     if not all(0 < minutes <= 1440 for minutes in run) or not 0 <= dwell <= 1440:
         refuse(
             "a running time or the dwell is out of range",
@@ -79,6 +83,28 @@ def extra_train(
         last = len(visits) == len(run)
         visits.append(Visit(station, arrival, None if last else now, last or station in stopping))
     return Train(name, None, tuple(visits))
+
+
+def _derived(
+    plan: Plan, train: RollingStock | str, route: list[str], stops: Collection[str]
+) -> list[float]:
+    """Minutes, with supplements and rounded as for a line."""
+    from pesp._dynamics.supplements import Stalls, rounded
+
+    stock = plan.trains.get(train) if isinstance(train, str) else train
+    if stock is None:
+        fix = listing([*map(show, plan.trains), "a rolling-stock file (.yaml)"])
+        refuse(f"the plan has no train {show(train)}", f"give {fix}")
+    sections = [plan.section(*ends) for ends in pairwise(route)]
+    if bare := [s for s in sections if not s.km]:
+        fix = "give the section its `km`, or the train its running times"
+        raise InputError(Problem(s.place, f"{show(s.between)} has no length", fix) for s in bare)
+    path = path_along(plan.sections, route, [id in stops for id in route])
+    try:
+        times = planned_times(stock, path, [*map(show, route)], [s.supplement for s in sections])
+    except Stalls as stall:
+        refuse(*stall.args)
+    return [seconds / 60 for seconds in rounded([time for time, _ in times], plan.step)]
 
 
 def extra_run(plan: Plan, train: Train, request: Request, horizon: int) -> Run:

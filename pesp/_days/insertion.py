@@ -12,6 +12,7 @@ from pesp._days.platforms import checked_day
 from pesp._days.runs import UNIT, Run, Shifts, own_headway, passages, times_of
 from pesp._days.situation import Draft, Situation
 from pesp._days.wishes import Leeway, Wishes
+from pesp._dynamics.model import RollingStock
 from pesp._errors import refuse
 from pesp._plan.model import Plan
 from pesp._plan.scenario import Closure, Scenario
@@ -43,7 +44,8 @@ class Insertion:
 
 
 def insert(
-    plan: Plan, day: Timetable, route: Sequence[str], run: Sequence[float], *,
+    plan: Plan, day: Timetable, route: Sequence[str], run: Sequence[float] | None = None, *,
+    train: RollingStock | str | None = None,
     arrive_by: float | None = None, depart_after: float | None = None, name: str = "extra",
     stops: Collection[str] = (), dwell: float = 1, headway: float | None = None,
     fixed_runs: bool = False, late_cost: float | None = None, delay_cost: float | None = None,
@@ -52,6 +54,7 @@ def insert(
 ) -> Insertion:  # fmt: skip
     """Leave as late as `arrive_by` allows, or else arrive as soon as `depart_after` does.
 
+    `run` has the minutes of each section, or else they follow from `train` or the id of one.
     With `late_cost` it may be late, and with `delay_cost` it may delay others by up to `later`.
     """
     options = Options(time_limit=time_limit, seed=seed, workers=workers, progress=progress)
@@ -59,12 +62,14 @@ def insert(
         refuse("a train with a headway of its own cannot delay others", "give only one of the two")
     request = Request(arrive_by, depart_after, late_cost, delay_cost, fixed_runs, headway)
     clock, closures = Clock(by_work=False), _fixed_closures(scenario)
-    train = extra_train(plan, day, route, run, name, stops, dwell)
+    if (run is None) == (train is None):
+        refuse("the extra train needs running times or a train", "give one of --run and --train")
+    wish = extra_train(plan, day, route, train or run or (), name, stops, dwell)
     require_routes(plan, day)
-    situation = Situation(plan, day.trains, lambda _: extra_run(plan, train, request, 0), closures)
+    situation = Situation(plan, day.trains, lambda _: extra_run(plan, wish, request, 0), closures)
     situation.reach = max(situation.reach, round(60 * (headway or 0)))
     for horizon in _HORIZONS:
-        extra = extra_run(plan, train, request, horizon)
+        extra = extra_run(plan, wish, request, horizon)
         paths = Paths(extra, board := _board(situation, extra), plan.step, situation.reach)
         found = [] if paths.blocked else list(_distinct(paths, extra, board, plan.step))
         if len(found) > _ALTERNATIVES or (

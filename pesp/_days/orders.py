@@ -147,7 +147,8 @@ class Orders:
                 chain.get((one.enters, other.enters)) if len(where) == 3 or margins[0] else None
             )
             if choice is None:
-                found.append(choice := ((one.number, other.number), [[], []]))
+                ways: list[list[Gap]] = [[], []]
+                found.append(choice := ((one.number, other.number), ways))
             for way, (ahead, behind) in zip(choice[1], ((one, other), (other, one)), strict=True):
                 way.append(self.gap(ahead.enters, behind.enters, margins[0]))
                 way.append(self.gap(ahead.leaves, behind.leaves, margins[1]))

@@ -39,6 +39,7 @@ def design(
     budget: float = 2,
     chance: float = 0.1,
     mean: float = 1,
+    energy: bool = False,
     cluster: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Design:
@@ -47,7 +48,8 @@ def design(
     `start` is a timetable to improve on. With `stay_close`, it changes only as far as it must. With
     `relax`, an impossible plan gives up as little as it can. `buffer` and `margin` are demanded, in
     minutes. With `robust`, slack is moved to where it absorbs most delay, for at most `budget`
-    percent more travel time. On Ctrl-C the best timetable so far is returned.
+    percent more travel time. With `energy`, it is moved to where it saves most. On Ctrl-C the best
+    timetable so far is returned.
     """
     options = Options(
         time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers, method=method,
@@ -56,9 +58,18 @@ def design(
     if stay_close and start is None:
         refuse("there is no start to stay close to", "give a timetable to start from")
     require_lines(plan)
+    if energy and (robust or stay_close):
+        refuse("spare time cannot both save energy and be robust or stay as it is", "choose one")
+    if energy and not any(line.train for line in plan.lines.values()):
+        refuse("no line has a train, so its energy is unknown", "give the lines a `train`")
     reserves = Reserves(buffer, margin, budget if robust else None, Disturbance(chance, 60 * mean))
     job = Job(
-        options, Clock(by_work=work_limit is not None), allowed_costs(cures), stay_close, reserves
+        options,
+        Clock(by_work=work_limit is not None),
+        allowed_costs(cures),
+        stay_close,
+        reserves,
+        energy,
     )
     plan = replace(plan, buffer=round(60 * buffer))
     if fallback and relax:

@@ -3,18 +3,20 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from pesp._advice.diagnosis import broken_by_attempt
 from pesp._advice.explain import explain_plan
 from pesp._advice.hubs import hub_links, with_candidates
 from pesp._designer.reserves import Reserves
-from pesp._designer.result import Design, Robustness
+from pesp._designer.result import Design, LineEnergy, Robustness
 from pesp._designer.start import at_least_as_good, if_valid, start_times
 from pesp._designer.verification import analysed, checking_time, design_of
 from pesp._errors import VerificationError
 from pesp._network.builder import build
 from pesp._network.instance import Instance, Ints
 from pesp._network.network import Network
+from pesp._network.times import to_timetable
 from pesp._plan.model import Plan
 from pesp._solver.clock import Clock
 from pesp._solver.conflicts import Judge
@@ -25,6 +27,9 @@ from pesp._solver.solve import checking, search, verified
 from pesp._timetable.broken import passed
 from pesp._timetable.model import Timetable
 
+if TYPE_CHECKING:
+    from pesp._designer.energy import Consumption
+
 
 @dataclass
 class Job:
@@ -33,6 +38,7 @@ class Job:
     costs: Mapping[str, float]
     stay_close: bool
     reserves: Reserves
+    energy: bool = False
 
     def plain(self, plan: Plan, start: Timetable | None) -> Design:
         network, reserves = build(plan), self.reserves
@@ -42,8 +48,10 @@ class Job:
         checks = checking_time(plan) * (1 + 4 * robust) + 5.5 * checking(instance) + 0.3 * robust
         until = self.options.until(self.clock, checks)
         times = None if start is None else start_times(network, start)
+        consumption = self._consumption(plan, until) if self.energy else None
+        share = 0.4 if robust else 0.85 if self.energy else None
         outcome, cut = self._search(
-            network, times, self.clock.share(0.4, until) if robust else until
+            network, times, self.clock.share(share, until) if share else until
         )
         if outcome.times is None and not given:
             if cut and outcome.bound == math.inf:
@@ -52,11 +60,14 @@ class Job:
         robustness = None
         if robust and outcome.times is not None and not outcome.interrupted:
             outcome, robustness = self._stiffen(network, outcome, until)
+        saved: tuple[LineEnergy, ...] = ()
+        if consumption and outcome.times is not None:
+            outcome, saved = self._save_energy(network, outcome, consumption, until)
         result = design_of(network, verified(instance, outcome, self.clock))
         if result.timetable and not reserves.kept_by(plan, result.timetable):
             raise VerificationError("the timetable found lacks its buffer or its margin")
-        if robustness:
-            return replace(result, robustness=robustness)
+        if robustness or saved:
+            return replace(result, robustness=robustness, energy=saved)
         return at_least_as_good(given, result, self.stay_close) if given else result
 
     def _search(
@@ -92,6 +103,31 @@ class Job:
         except KeyboardInterrupt:
             outcome = outcome._replace(interrupted=True)
         return outcome._replace(times=stiffener.best.times), stiffener.figures()
+
+    def _consumption(self, plan: Plan, until: float) -> "Consumption":
+        from pesp._designer.energy import Consumption
+
+        half = self.clock.share(0.5, until)
+        return Consumption(plan, lambda: self.clock.now() > half)
+
+    def _save_energy(
+        self, network: Network, outcome: Outcome, consumption: "Consumption", until: float
+    ) -> tuple[Outcome, tuple[LineEnergy, ...]]:
+        def allowed(times: Ints) -> bool:
+            reserves = self.reserves
+            return not reserves.margin or reserves.kept_by(
+                network.plan, to_timetable(network, times)
+            )
+
+        before = after = outcome.times
+        assert before is not None and after is not None
+        try:
+            after = consumption.saving(
+                network, before, allowed, lambda: outcome.interrupted or self.clock.now() > until
+            )
+        except KeyboardInterrupt:
+            outcome = outcome._replace(interrupted=True)
+        return outcome._replace(times=after), consumption.figures(network, before, after)
 
     def amending(self, plan: Plan, start: Timetable | None, relax: bool) -> Design:
         from pesp._advice.concessions import concede

@@ -24,6 +24,16 @@ class Robustness:
 
 
 @dataclass(frozen=True, slots=True)
+class LineEnergy:
+    """For all its trains of a period: flat out, and before and after spare time was shared out."""
+
+    line: str
+    flat_out_kwh: float
+    before_kwh: float
+    after_kwh: float
+
+
+@dataclass(frozen=True, slots=True)
 class Fallback:
     """A day of the pattern, with single trains of the lines that are not in it."""
 
@@ -62,6 +72,7 @@ class Design:
     """Whether it is proven that no less could be given up."""
     hub_links: tuple[HubLink, ...] = ()
     robustness: Robustness | None = None
+    energy: tuple[LineEnergy, ...] = ()
     fallback: Fallback | None = None
     seconds: float = 0.0
     interrupted: bool = False

@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 
 from pesp._clock import minutes
-from pesp._plan.model import Leg, Plan, Window
+from pesp._plan.model import Line, Plan, Window
 from pesp._plan.reader import parse_plan
 
 
@@ -29,7 +29,7 @@ def amended(plan: Plan, wanted: Plan) -> Plan:
         table = document["lines"][line.place.key[1]]
         if line.symmetry is None and plan.lines[id].symmetry is not None:
             table["symmetry"] = False
-        _amend_runs(table, plan.lines[id].courses[0].legs, line.courses[0].legs)
+        _amend_runs(table, plan.lines[id], line)
     # Dwells come last, as those at a station depend on whether it is a hub.
     _amend_dwells(document, parse_plan(tomlkit.dumps(document), plan.file), wanted)
     return parse_plan(tomlkit.dumps(document), plan.file)
@@ -71,15 +71,26 @@ def _amend_demands(document: Any, plan: Plan, wanted: Plan) -> None:
                 del document["fixed"][fixed.place.key[1]]
 
 
-def _amend_runs(table: Any, old: tuple[Leg, ...], new: tuple[Leg, ...]) -> None:
-    if old == new:
-        return
-    if not (isinstance(table.get("run"), list) and len(table["run"]) == len(old)):
-        table["run"] = [_window(Window(leg.fastest, leg.slowest)) for leg in old]
-    for number, (before, leg) in enumerate(zip(old, new, strict=True)):
-        if leg != before:
-            bare = (leg.run.high or 0) / (1 + Fraction(str(leg.supplement)) / 100)
-            table["run"][number] = _window(Window(leg.fastest, math.floor(bare)))
+def _amend_runs(table: Any, old: Line, new: Line) -> None:
+    """Rounding differs for a line without its symmetry, so its derived times are then written."""
+    pin = old.symmetry is not None and new.symmetry is None
+    apart = "run_back" in table or any(leg.derived for leg in old.courses[0].legs)
+    for name, was, course in zip(
+        ("run", "run_back")[: 1 + apart], old.courses, new.courses, strict=False
+    ):
+        pairs = enumerate(zip(was.legs, course.legs, strict=True))
+        changed = [(k, leg) for k, (before, leg) in pairs if leg != before or (pin and leg.derived)]
+        if changed and not (
+            isinstance(table.get(name), list) and len(table[name]) == len(was.legs)
+        ):
+            bare = (Window(leg.fastest, leg.slowest) for leg in was.legs)
+            table[name] = [
+                "auto" if g.derived else _window(w) for g, w in zip(was.legs, bare, strict=True)
+            ]
+        for number, leg in changed:
+            factor = 1 + Fraction(str(leg.supplement)) / 100
+            low = math.floor(leg.run.low / factor) if leg.derived else leg.fastest
+            table[name][number] = _window(Window(low, math.floor((leg.run.high or 0) / factor)))
 
 
 def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:

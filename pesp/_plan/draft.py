@@ -4,6 +4,7 @@ from typing import Any
 
 from pesp._plan.grid import read_grid
 from pesp._plan.keys import DEFAULTS
+from pesp._plan.physics import read_train
 from pesp._toml.locator import KeyPath
 from pesp._toml.names import Names
 from pesp._toml.table import Setting, Table, first_given
@@ -23,6 +24,8 @@ class Draft:
         self.defaults = root["defaults"] or Table(DEFAULTS, {}, ("defaults",), root.document)
         self.stations, self.station_names = self._index("stations", "station")
         self.lines, self.line_names = self._index("lines", "line")
+        trains, self.train_names = self._index("trains", "train")
+        self.trains = {id: read_train(table, id) for id, table in trains.items()}
         self.sections: dict[frozenset[str], Table] = {}
         self._loose_ends: set[frozenset[str]] = set()
         if root.unreadable("sections"):
@@ -64,7 +67,7 @@ class Draft:
         complete = not self.root.unreadable(name) and all(table["id"] for table in tables)
         names = {id: table["name"] or id for id, table in found.items()}
         return found, Names(
-            noun, names, self.document, complete=complete and bool(found or name == "lines")
+            noun, names, self.document, complete=complete and bool(found or name != "stations")
         )
 
     def _repeated(self, key: KeyPath, what: str, first: Table) -> None:

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, Text, Word
+from pesp._dynamics.model import COMFORT
+from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, RowOf, Text, Word
 from pesp._toml.table import Key, Schema, TableOf, TablesOf
 from pesp._toml.times import ClockTime, Duration, WindowOf
 
@@ -22,6 +23,12 @@ _WEIGHT = Number(0, MAX_PASSENGERS)
 _METRES = Number(0, 100_000)
 _IDS = ListOf(Text(), '["A", "B"]', MAX_CALLS)
 _NAME = Text(blank=True, longest=1000)
+_KM = Number(0, 100_000)
+_SPEED = Number(1, 1000)
+_SLOPE = Number(-1000, 1000)
+_TONNES = Number(1, 100_000)
+_PER_MILLE = Number(0, 1000)
+_RUNS = Either(ListOf(Either(Word("auto"), RUN), "[8, [6, 8]]", MAX_CALLS), RUN)
 _PRIORITY = Key(
     "priority", Number(0, 1_000_000, whole=True), "higher numbers are given up last", default=1
 )
@@ -40,6 +47,7 @@ DEFAULTS = Schema(
         Key("transfer", _MINIMUM, "the least time to change trains", 4),
         Key("turnaround", _TURN, "the least wait of a vehicle at the end of its route", 5),
         Key("supplement", Number(0, 1000), "percent added to running times", 0),
+        Key("stretch", Number(0, 1000), "percent by which a derived run may be longer", 25),
         Key("passengers", _WEIGHT, "the weight of a minute on board", 100),
         Key("vehicle_cost", _WEIGHT, "passenger-minutes for a vehicle and period", 10_000),
         Key("hub_window", Duration(), "how far from a hub's minute its trains may be", 10),
@@ -51,6 +59,15 @@ DEFAULTS = Schema(
 
 def _overrides(*names: str) -> tuple[Key, ...]:
     return tuple(replace(DEFAULTS.by_name[name], default=None) for name in names)
+
+
+def _along(unit: str, value: Number) -> Either:
+    return Either(value, ListOf(RowOf(f"[km, {unit}]", _KM, value), f"[[0, {unit}], [km, {unit}]]"))
+
+
+def _between(unit: str, value: Number) -> ListOf:
+    row = f"[from km, to km, {unit}]"
+    return ListOf(RowOf(row, _KM, _KM, value), f"[{row}]")
 
 
 STATION = Schema(
@@ -79,12 +96,44 @@ SECTION = Schema(
     (
         Key("between", _IDS, "the ids of its two stations", required=True),
         Key("tracks", Number(1, 2, whole=True), "1, or 2 for a track in each direction", 2),
-        Key("km", Number(0, 100_000), "the length"),
+        Key("km", _KM, "the length"),
         Key("run", RUN, "the running time of lines that give none"),
         Key("block", Flag(), "one train at a time on each track", False),
-        *_overrides("headway", "crossing", "supplement"),
+        Key("speed", _along("km/h", _SPEED), "the limit in km/h, or each from its km on"),
+        Key("gradient", _along("per mille", _SLOPE), "the rise per mille, or each from its km on"),
+        Key("curves", _between("radius", Number(50, 1_000_000)), "each with its radius in metres"),
+        Key("temporary", _between("km/h", _SPEED), "temporary speed limits"),
+        *_overrides("headway", "crossing", "supplement", "stretch"),
     ),
 )
+
+_FIGURES = (
+    Key("file", Text(longest=1000), "a railtoolkit rolling-stock file, in place of the figures"),
+    Key("mass", _TONNES, "tonnes, loaded"),
+    Key("power", Number(1, 100_000), "kilowatts at the wheels"),
+    Key("starting_effort", Number(1, 100_000), "kilonewtons"),
+    Key("top_speed", _SPEED, "km/h"),
+    Key("length", _METRES, "metres"),
+    Key("braking", Number(0.01, 10), "the service braking, in m/s²"),
+    Key("kind", Either(Word("passenger"), Word("freight")), "sets the usual values", "passenger"),
+    Key("resistance", RowOf("[base, rolling, air]", *[_PER_MILLE] * 3), "per mille"),
+    Key("rotating_mass", Number(1, 3), "the factor for rotating parts", 1.06),
+    Key("driven_mass", _TONNES, "tonnes on the driven axles"),
+    Key("adhesion", Flag(), "whether adhesion limits the effort"),
+    Key("comfort", Either(*map(Word, COMFORT), Number(0.01, 10)), "the most acceleration, in m/s²"),
+    Key("regeneration", Number(0, 100), "percent of the electric brake's work that is won back"),
+    Key("efficiency", Number(1, 100), "percent of the energy drawn that reaches the wheels"),
+)
+
+TRAIN = Schema(
+    "[[trains]]",
+    (
+        Key("id", Text(), "the name by which lines refer to it", required=True),
+        Key("name", _NAME, "the full name"),
+        *_FIGURES,
+    ),
+)
+_OWN_TRAIN = TableOf(Schema("a line's `train`", _FIGURES), "{ mass = 130, power = 2000, ... }")
 
 HOURS = Schema(
     "a line's `service`",
@@ -103,11 +152,9 @@ LINE = Schema(
         Key("stops", _IDS, "the stations at which it stops"),
         Key("every", Duration(positive=True), "the interval between its trains"),
         Key("one_way", Flag(), "runs only in the direction of the route", False),
-        Key(
-            "run",
-            Either(ListOf(RUN, "[8, [6, 8]]", MAX_CALLS), RUN),
-            "a running time for each section",
-        ),
+        Key("run", _RUNS, "a running time for each section"),
+        Key("run_back", _RUNS, "the same for the way back, in its order, if it differs"),
+        Key("train", Either(Text(longest=1000), _OWN_TRAIN), "an id, a YAML file, or its figures"),
         Key(
             "dwell",
             Either(_WINDOW, ByName(_WINDOW, "{ B = [1, 6] }")),
@@ -127,7 +174,7 @@ LINE = Schema(
         Key("service", TablesOf(HOURS, 100), "the hours in which it runs"),
         Key("symmetry", _AXIS, "its own axis, or false for none"),
         _PRIORITY,
-        *_overrides("headway", "supplement", "passengers", "vehicle_cost"),
+        *_overrides("headway", "supplement", "stretch", "passengers", "vehicle_cost"),
     ),
 )
 
@@ -181,6 +228,7 @@ PLAN = Schema(
         Key("defaults", TableOf(DEFAULTS, "[defaults]"), "values for the whole plan"),
         Key("stations", TablesOf(STATION), "at least one [[stations]] table", required=True),
         Key("sections", TablesOf(SECTION), "the track between stations"),
+        Key("trains", TablesOf(TRAIN), "rolling stock, from which running times follow"),
         Key("lines", TablesOf(LINE), "the services"),
         Key("connections", TablesOf(CONNECTION), "changes between lines"),
         Key("fixed", TablesOf(FIXED), "times that are given"),

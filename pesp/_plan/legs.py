@@ -1,29 +1,56 @@
 """Reading a line's way over the sections, and its running times."""
 
 import math
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
+from pesp._dynamics.model import RollingStock
+from pesp._plan.derived import path_along, planned_times
 from pesp._plan.draft import Draft
 from pesp._plan.keys import RUN
-from pesp._plan.model import Leg, Window
+from pesp._plan.model import Leg, Section, Window
 from pesp._toml.table import Setting, Table
 from pesp._toml.words import listing, show
 
+_AUTO = "auto"
 
-def read_legs(line: Table, route: list[str | None], draft: Draft) -> tuple[Leg, ...]:
-    """The legs that can be read; all of them unless a problem is noted."""
-    sections = [_section(line, i, *ends, draft) for i, ends in enumerate(pairwise(route))]
-    if "run" in line:
-        runs = _own_runs(line, sections, draft)
-    else:
-        runs = _section_runs(line, sections, draft)
-    return tuple(
-        _leg(run, draft.value("supplement", line, section), draft)
-        for run, section in zip(runs, sections, strict=False)
-        if run and run.value and section
-    )
+
+class Way(NamedTuple):
+    """A line's route, with the stations at which it stands, and its train."""
+
+    route: list[str | None]
+    stands: Collection[str]
+    train: RollingStock | None
+    symmetric: bool
+
+
+def read_legs(
+    line: Table, way: Way, track: Mapping[frozenset[str], Section], draft: Draft
+) -> tuple[tuple[Leg, ...], tuple[Leg, ...]]:
+    """Out and back, the legs that can be read; all of them unless a problem is noted."""
+    sections = [_section(line, i, *ends, draft) for i, ends in enumerate(pairwise(way.route))]
+    out = _own_runs(line, "run", sections, draft) if "run" in line else None
+    out = _filled(line, [None] * len(sections) if out is None else out, sections, draft)
+    back = out[::-1]
+    if "run_back" in line:
+        if line["one_way"]:
+            draft.complain(line.at("run_back"), "cannot apply to a one-way line", "Remove it.")
+        back = _filled(line, _own_runs(line, "run_back", sections, draft), sections[::-1], draft)
+    derived: list[list[Leg]] = [[], []]
+    if way.train and all(sections) and any(run and run.value == _AUTO for run in out + back):
+        derived = _derived(line, way, [*filter(None, sections)], track, draft)
+
+    def legs(runs: list[Setting | None], order: int, own: list[Leg]) -> tuple[Leg, ...]:
+        return tuple(
+            own[k] if run.value == _AUTO else _leg(run, draft.value("supplement", line, at), draft)
+            for k, (run, at) in enumerate(zip(runs, sections[::order], strict=False))
+            if run and run.value and at and (own or run.value != _AUTO)
+        )
+
+    return legs(out, 1, derived[0]), legs(back, -1, derived[1])
 
 
 def _section(
@@ -46,14 +73,16 @@ def _section(
     return section
 
 
-def _own_runs(line: Table, sections: list[Table | None], draft: Draft) -> list[Setting | None]:
-    given, key = line["run"], line.at("run")
+def _own_runs(
+    line: Table, name: str, sections: list[Table | None], draft: Draft
+) -> list[Setting | None]:
+    given, key = line[name], line.at(name)
     if given is None:
         return []
     if not isinstance(given, list):
         runs: list[Setting | None] = [Setting(given, key)]
-    elif len(sections) == 1 and len(given) == 2 and all(map(RUN.end.fits, line.raw["run"])):
-        runs = [Setting(all(given) and RUN.read(line.raw["run"], key, draft.document), key)]
+    elif len(sections) == 1 and len(given) == 2 and all(map(RUN.end.fits, line.raw[name])):
+        runs = [Setting(all(given) and RUN.read(line.raw[name], key, draft.document), key)]
     else:
         runs = [Setting(window, (*key, i)) for i, window in enumerate(given)]
     if len(runs) == len(sections):
@@ -68,13 +97,66 @@ def _own_runs(line: Table, sections: list[Table | None], draft: Draft) -> list[S
     return []
 
 
-def _section_runs(line: Table, sections: list[Table | None], draft: Draft) -> list[Setting | None]:
-    bare = [section for section in sections if section and "run" not in section]
+def _filled(
+    line: Table, runs: list[Setting | None], sections: list[Table | None], draft: Draft
+) -> list[Setting | None]:
+    """What the line leaves open comes from the section, or else stays to be derived."""
+    found, bare = list(runs), []
+    for k, (run, section) in enumerate(zip(runs, sections, strict=False)):
+        if section is None or (run and run.value != _AUTO):
+            continue
+        if "run" in section:
+            found[k] = Setting(section["run"], section.at("run"))
+        elif "train" in line and (section["km"] or section.unreadable("km")):
+            found[k] = Setting(_AUTO, line.at("train"))
+        else:
+            bare.append(show(section["between"]))
     if bare:
-        names = listing((show(section["between"]) for section in bare), "and")
-        fix = "Give the line a `run` list, or give each of these sections a `run`."
-        draft.complain(line.key, f"has no running time on {names}", fix)
-    return [Setting(section["run"], section.at("run")) if section else None for section in sections]
+        fix = "Give the line a `run` list, or give each of these sections a `run`"
+        fix += ", or its `km` for the line's train." if "train" in line else "."
+        draft.complain(line.key, f"has no running time on {listing(bare, 'and')}", fix)
+    return found
+
+
+def _derived(
+    line: Table, way: Way, sections: list[Table], track: Mapping[frozenset[str], Section],
+    draft: Draft,
+) -> list[list[Leg]]:  # fmt: skip
+    """A symmetric line takes the slower direction's time on each section, both ways."""
+    from pesp._dynamics.supplements import Stalls, rounded
+
+    assert way.train is not None
+    step, ways = draft.grid.step or 1, []
+    for order in (1,) if line["one_way"] else (1, -1):
+        route = [id for id in way.route[::order] if id]
+        path = path_along(track, route, [id in way.stands for id in route])
+        percents = [line.get("supplement", track[frozenset(e)].supplement) for e in pairwise(route)]
+        try:
+            ways.append(planned_times(way.train, path, [*map(show, route)], percents))
+        except Stalls as stall:
+            draft.document.report(line.at("train"), *stall.args)
+            return [[], []]
+    lows = [rounded([time for time, _ in times], step) for times in ways]
+    if way.symmetric and len(ways) == 2:
+        both = zip(ways[0], ways[1][::-1], strict=True)
+        low = rounded([max(out[0], back[0]) for out, back in both], step)
+        lows = [low, low[::-1]]
+
+    def leg(low: int, extra: float, section: Table) -> Leg:
+        high = (
+            low + math.ceil(low * (draft.value("stretch", line, section) or 0) / 100 / step) * step
+        )
+        percent, place = (
+            draft.value("supplement", line, section),
+            draft.document.place(line.at("train")),
+        )
+        return Leg(Window(low, high), max(1, low - int(extra)), high, percent or 0, place, True)
+
+    found = [
+        [leg(x, extra, at) for x, (_, extra), at in zip(low, times, sections[::order], strict=True)]
+        for low, times, order in zip(lows, ways, (1, -1), strict=False)
+    ]
+    return [*found, []]
 
 
 def _leg(run: Setting, supplement: float | None, draft: Draft) -> Leg:

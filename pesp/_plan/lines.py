@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Mapping
 
+from pesp._dynamics.model import RollingStock
 from pesp._plan.draft import Draft
 from pesp._plan.grid import HOUR, interval
-from pesp._plan.legs import read_legs
-from pesp._plan.model import Call, Course, Line, Station, Turn, Window
+from pesp._plan.legs import Way, read_legs
+from pesp._plan.model import Call, Course, Line, Section, Station, Turn, Window
 from pesp._plan.operation import check_pins, read_service, with_tracks
+from pesp._plan.physics import read_train, train_in_file
 from pesp._toml.locator import KeyPath
 from pesp._toml.table import Setting, Table, first_given
 from pesp._toml.words import listing, show, tidy
@@ -14,13 +16,17 @@ from pesp._toml.words import listing, show, tidy
 _THROUGH = Window(0, 0)
 
 
-def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Line | None:
+def read_line(
+    table: Table,
+    stations: Mapping[str, Station],
+    sections: Mapping[frozenset[str], Section],
+    draft: Draft,
+) -> Line | None:
     """None if it is unclear where the line goes or stops."""
     given = draft.station_ids(table, "route")
     if table["route"] is not None and len(given) < 2:
         fix = 'List every station that the line passes, as in ["A", "B"].'
         draft.complain(table.at("route"), "needs at least two stations", fix)
-    legs = read_legs(table, given, draft) if len(given) > 1 else ()
     route = [id for id in given if id]
     if len(route) < max(len(given), 2):
         route = []
@@ -32,14 +38,17 @@ def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Li
     every = interval(table, draft.root) or HOUR
     service = tuple(read_service(table, every, draft))
     symmetry = _symmetry(table, draft)
+    stopping, train = set(route) if stops is None else stops, _train(table, draft)
+    waiting = {id for id, dwell in dwells.items() if dwell.value and dwell.value[0]}
+    way = Way(given, stopping | waiting, train, symmetry.value is not None)
+    legs, legs_back = read_legs(table, way, sections, draft) if len(given) > 1 else ((), ())
     if not route:
         return None
-    stopping = set(route) if stops is None else stops
     calls = _calls(table, [stations[id] for id in route], stopping, dwells, draft)
     out, back = _turns(table, route, turns, draft)
     courses = [Course(table["id"], 0, with_tracks(calls, pins, 0), legs, out)]
     if not table["one_way"]:
-        courses.append(Course(table["id"], 1, with_tracks(calls[::-1], pins, 1), legs[::-1], back))
+        courses.append(Course(table["id"], 1, with_tracks(calls[::-1], pins, 1), legs_back, back))
     if stops is None or table.unreadable("one_way"):
         return None
     return Line(
@@ -53,9 +62,19 @@ def read_line(table: Table, stations: Mapping[str, Station], draft: Draft) -> Li
         priority=table["priority"],
         place=table.place,
         symmetry_place=draft.document.place(symmetry.key),
-        length=table["length"],
+        length=table.get("length", train.length if train else 0),
         service=service,
+        train=train,
     )
+
+
+def _train(line: Table, draft: Draft) -> RollingStock | None:
+    given, key = line["train"], line.at("train")
+    if isinstance(given, Table):
+        return read_train(given, line["id"] or "")
+    if given and given not in draft.trains and given.lower().endswith((".yaml", ".yml")):
+        return train_in_file(given, line, key)
+    return draft.trains.get(draft.train_names.find(given, key) or "")
 
 
 def _among(id: str | None, key: KeyPath, allowed: Collection[str], role: str, draft: Draft) -> bool:

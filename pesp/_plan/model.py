@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from pesp._dynamics.model import RollingStock, RunningPath
 from pesp._errors import Place
 
 Side = Literal["arrival", "departure"]
@@ -58,6 +59,10 @@ class Section:
     crossing: Mapping[str, int]
     """By the station at which one train arrives and the opposing one leaves."""
     place: Place
+    profile: RunningPath | None = None
+    """From the first of its two stations. None without a length."""
+    supplement: float | None = None
+    """Its own percent or that of the defaults, if the plan gives one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +88,10 @@ class Leg:
     slowest: int
     """The maximum without the supplement."""
     supplement: float
+    """The percent that is added to a `run` which is written for this leg."""
     place: Place
+    derived: bool = False
+    """Whether it follows from the line's train."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +149,7 @@ class Line:
     length: float
     service: tuple[Hours, ...]
     """Empty if it runs all day."""
+    train: RollingStock | None = None
 
 
 class CallKey(NamedTuple):
@@ -204,6 +213,7 @@ class Plan:
     """The text that it was read from, or the data."""
     buffer: int = 0
     """What a design is to keep between trains, beyond each minimum. It is no rule of the plan."""
+    trains: Mapping[str, RollingStock] = field(default_factory=dict)
 
     def section(self, one: str, other: str) -> Section:
         return self.sections[frozenset((one, other))]

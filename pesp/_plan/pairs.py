@@ -1,31 +1,30 @@
 """Reading the demand: how many passengers travel between two stations."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 from pesp._errors import InputError
 from pesp._formats.problems import BadValue, Problems, quoted
 from pesp._formats.table import number, read_table
+from pesp._plan.beside import beside_plan
 from pesp._plan.draft import Draft
 from pesp._plan.keys import MAX_PAIRS, MAX_PASSENGERS
 from pesp._plan.model import Pair
-from pesp._toml.words import nearest, show, tidy
+from pesp._toml.words import nearest, tidy
 
 
-def read_pairs(draft: Draft) -> tuple[tuple[Pair, ...], tuple[str, ...]]:
-    """The pairs, each once and without those who stay where they are, and the files read."""
+def read_pairs(draft: Draft) -> tuple[Pair, ...]:
+    """The pairs, each once and without those who stay where they are."""
     given = draft.root["demand"]
     totals: dict[tuple[str, str], float] = defaultdict(float)
-    file = _beside_plan(given, draft) if isinstance(given, str) else None
+    file = beside_plan(given, ("demand",), draft.document) if isinstance(given, str) else None
     try:
         for origin, destination, passengers in _from_file(file, draft) if file else _inline(draft):
             totals[origin, destination] += passengers
     except InputError as error:
         draft.document.add_problems(error.problems)
     pairs = (Pair(*ends, total) for ends, total in totals.items() if total and ends[0] != ends[1])
-    return tuple(pairs), (file,) if file else ()
+    return tuple(pairs)
 
 
 def _inline(draft: Draft) -> Iterator[Pair]:
@@ -34,17 +33,6 @@ def _inline(draft: Draft) -> Iterator[Pair]:
         origin, destination = ends
         if origin and destination and table["passengers"]:
             yield Pair(origin, destination, table["passengers"])
-
-
-def _beside_plan(name: str, draft: Draft) -> str | None:
-    """A plan from someone else must not be able to read just any file."""
-    folder = os.path.dirname(draft.document.file)
-    file = os.path.join(folder, name.replace("\\", "/"))
-    if "\0" not in name and Path(os.path.realpath(file)).is_relative_to(os.path.realpath(folder)):
-        return file
-    fix = "Put the file beside the plan, or in a folder there."
-    draft.complain(("demand",), f"names {show(name)}, which is outside the plan's folder", fix)
-    return None
 
 
 def _from_file(file: str, draft: Draft) -> Iterator[Pair]:

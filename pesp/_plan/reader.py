@@ -52,10 +52,13 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     _check_size(draft)
     read = [read_station(table, draft) for table in root.tables("stations")]
     stations = _first_by_id(read)
-    lines = _first_by_id([read_line(table, stations, draft) for table in root.tables("lines")])
+    sections = {ends: read_section(table, draft) for ends, table in draft.sections.items()}
+    lines = _first_by_id(
+        [read_line(table, stations, sections, draft) for table in root.tables("lines")]
+    )
     connections = [read_connection(t, stations, lines, draft) for t in root.tables("connections")]
     fixed = [time for table in root.tables("fixed") for time in read_fixed(table, lines, draft)]
-    demand, files = read_pairs(draft)
+    demand = read_pairs(draft)
     document.raise_problems()
     assert draft.grid.period and draft.grid.step
     return Plan(
@@ -63,15 +66,16 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
         period=draft.grid.period,
         step=draft.grid.step,
         stations=stations,
-        sections={ends: read_section(table, draft) for ends, table in draft.sections.items()},
+        sections=sections,
         lines=lines,
         connections=tuple(filter(None, connections)),
         fixed=tuple(fixed),
         demand=demand,
         change_penalty=draft.defaults["change_penalty"],
         file=document.file,
-        files=tuple(filter(None, (document.file, *files))),
+        files=tuple(filter(None, (document.file, *document.files))),
         source=source,
+        trains={id: train for id, train in draft.trains.items() if train},
     )
 
 

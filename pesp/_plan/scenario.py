@@ -106,7 +106,11 @@ class Scenario:
 
 def read_scenario(path: FilePath, plan: Plan) -> Scenario:
     """Raises `InputError` with everything that is wrong in the file."""
-    return scenario_of(Document.parse(read_text(path, plan.stations), str(path)), plan)
+    document = Document.parse(read_text(path, plan.stations), str(path))
+    if not document.data:
+        fix = "Add [[closures]], [[slowdowns]] or [[trains]], or do without the file."
+        document.report((), "The scenario is empty.", fix)
+    return scenario_of(document, plan)
 
 
 def scenario_of(document: Document, plan: Plan) -> Scenario:

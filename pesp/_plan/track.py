@@ -3,6 +3,7 @@
 from pesp._plan.draft import Draft
 from pesp._plan.grid import HOUR
 from pesp._plan.model import Hub, Section, Station
+from pesp._plan.physics import read_profile
 from pesp._toml.table import Table
 from pesp._toml.words import tidy
 
@@ -43,6 +44,8 @@ def read_section(table: Table, draft: Draft) -> Section:
         headway={id: draft.value("headway", table, end) for id, end in ends.items()},
         crossing={id: draft.value("crossing", table, end) for id, end in ends.items()},
         place=table.place,
+        profile=read_profile(table),
+        supplement=table.get("supplement", draft.defaults.get("supplement", None)),
     )
 
 

@@ -18,6 +18,8 @@ class Document:
     ) -> None:
         self.data = data
         self.file = file
+        self.files: dict[str, None] = {}
+        """The other files that it has named so far."""
         self._lines = lines or {}
         self._problems: dict[Problem, list[int]] = {}
         self._shared: dict[str, Problem] = {}

@@ -93,7 +93,7 @@ class Text(Kind):
 
 @dataclass(frozen=True)
 class Number(Kind):
-    least: int
+    least: float
     most: int
     whole: bool = False
 
@@ -129,6 +129,24 @@ class ListOf(Kind):
         if len(value) > self.longest:
             raise Invalid(f"has {len(value):,} entries", f"Give at most {self.longest:,}.")
         return [self.entry.read(entry, (*key, i), document) for i, entry in enumerate(value)]
+
+
+class RowOf(Kind):
+    """A list with one value of each kind."""
+
+    def __init__(self, example: str, *kinds: Kind) -> None:
+        self.example, self.kinds = example, kinds
+
+    @property
+    def expected(self) -> str:
+        return self.example
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, list | tuple) and len(value) == len(self.kinds)
+
+    def convert(self, value: Any, key: KeyPath, document: Document) -> tuple[Any, ...] | None:
+        row = tuple(k.read(v, key, document) for k, v in zip(self.kinds, value, strict=True))
+        return None if None in row else row
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ def stop_at_the_first_timetable(progress):
         raise KeyboardInterrupt
 
 
-@pytest.mark.parametrize("name", ["lakeside", "branch", "budapest-szob", "integrated"])
+@pytest.mark.parametrize("name", ["lakeside", "branch", "budapest-szob", "integrated", "uplands"])
 def test_every_example_designs_and_passes_the_check_once_saved(name, tmp_path, kernels):
     plan = pesp.read_plan(NETWORKS / f"{name}.toml")
     result = pesp.design(plan, time_limit=120, progress=stop_at_the_first_timetable)

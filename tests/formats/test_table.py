@@ -55,8 +55,8 @@ def test_a_mark_that_may_group_thousands_is_not_guessed(text, separator):
 
 def test_a_graph_keeps_names_as_text_and_times_exact(save):
     arcs = read_graph(save("from;to;time;tokens\n01;1;-0,1;0\n1;01;3,0;2\n"))
-    assert arcs == [("01", "1", Fraction(-1, 10), 0), ("1", "01", 3, 2)]
-    assert type(arcs[1][2]) is int
+    assert (list(arcs.names), list(arcs.tail), list(arcs.head)) == (["01", "1"], [0, 1], [1, 0])
+    assert (list(arcs.time), list(arcs.tokens)) == ([Fraction(-1, 10), 3], [0, 2])
 
 
 def test_every_bad_arc_is_reported(save):

@@ -35,6 +35,7 @@ _SHOWING = 5e-4
 @click.option("--robust", is_flag=True, help="Move slack to where it absorbs most delay.")
 @options.percent("--budget", "The extra travel time that --robust may spend.", 2)
 @options.disturbance
+@click.option("--energy", is_flag=True, help="Move spare time to where it saves most energy.")
 @options.stations
 @options.json
 def design(
@@ -122,6 +123,7 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "violations": [asdict(one) for one in result.violations],
         "margin": stability and stability.margin,
         "robustness": result.robustness and asdict(result.robustness),
+        "energy": [asdict(line) for line in result.energy],
         "fallback": result.fallback
         and {k: getattr(result.fallback, k) for k in ("lines", "wanted", "fitted", "clock_face")},
         "changed": result.changed,
@@ -147,6 +149,7 @@ def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
     from pesp._reporting import advice
     from pesp._reporting.days import trackless
     from pesp._reporting.design import summary
+    from pesp._reporting.energy import line_energy
     from pesp._reporting.stability import stability
 
     tables = [*summary(result.amended or plan, result), *advice.amendments(plan, result)]
@@ -156,6 +159,7 @@ def _show(plan: "Plan", result: "Design", stations: list[str]) -> None:
     if result.timetable is not None and result.stability is not None:
         plan = result.amended or plan
         tables += timetable_tables(plan, result.timetable, stations, result.journeys)
+        tables += line_energy(result.energy)
         tables += trackless(plan, result.timetable)
         tables += stability(plan, result.stability)
     output.tables(tables)

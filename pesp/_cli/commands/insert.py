@@ -24,8 +24,11 @@ def _runs(given: str) -> list[float]:
 @click.option(
     "--route", required=True, type=options.names, metavar="A,B,C", help="Every station passed."
 )
+@click.option("--run", type=_runs, metavar="5,6", help="The least minutes for each section.")
 @click.option(
-    "--run", required=True, type=_runs, metavar="5,6", help="The least minutes for each section."
+    "--train",
+    metavar="ID|FILE",
+    help="In place of --run: one of the plan's trains, or a YAML file.",
 )
 @click.option(
     "--arrive-by", type=options.time_of_day, metavar="H:MM", help="Leave as late as this allows."
@@ -67,6 +70,12 @@ def insert(
         inputs.scenario_for(plan, scenario_file),
     )
     sources, run = (*plan.files, day_file, *filter(None, [scenario_file])), pesp.insert
+    if (
+        (file := more["train"])
+        and file not in plan.trains
+        and file.lower().endswith((".yaml", ".yml"))
+    ):
+        more["train"], sources = pesp.read_rolling_stock(file), (*sources, file)
     searching.check_target(target, sources, None)
     with searching.Watch(time_limit) as watch:
         result = run(

@@ -1,0 +1,1 @@
+"""Running times and energy from the physics of a train."""

@@ -1,0 +1,100 @@
+"""A train and its path, in metres, seconds, kilograms and newtons."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+GRAVITY = 9.80665
+KMH = 1 / 3.6
+KWH = 3.6e6
+COMFORT = {"suburban": 0.525, "passenger": 0.375, "freight": 0.225}
+"""The most acceleration, in m/s². The last two are also the usual service braking."""
+NO_LIMIT = 1000 * KMH
+
+Davis = tuple[float, float, float]
+"""Running resistance as a + b v + c v²."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RollingStock:
+    """A whole train, loaded. Get one from `read_rolling_stock`."""
+
+    name: str
+    mass: float
+    rotation: float
+    """The factor by which rotating parts add to the inertia."""
+    length: float
+    top_speed: float
+    braking: float
+    resistance: Davis
+    effort: tuple[tuple[float, float], ...]
+    """Speeds and the tractive effort at each; straight between them, and level beyond."""
+    power: float = 1e12
+    driven_mass: float = 0
+    adhesion: bool = False
+    comfort: float = 100
+    regeneration: float = 0
+    """The share of the electric brake's work that is won back."""
+    efficiency: float = 1
+    """The share of the energy drawn that reaches the wheels."""
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunningPath:
+    """From standstill at `start` to standstill at `end`. Get one from `read_running_path`."""
+
+    name: str = ""
+    start: float = 0
+    end: float
+    limits: tuple[Stretch, ...] = ()
+    """Where they overlap, the lowest counts."""
+    gradients: tuple[Stretch, ...] = ()
+    """Per mille, rising in the direction of travel."""
+    curves: tuple[Stretch, ...] = ()
+    """Radii."""
+    stops: tuple[tuple[float, float], ...] = ()
+    """On the way: where, and for how long."""
+    points: tuple[tuple[float, str, bool], ...] = ()
+    """Where, its name, and whether it is the train's rear that counts there."""
+    file: str = field(default="", compare=False)
+
+    def reversed(self) -> "RunningPath":
+        """The same track, without its stops and points, from the other end."""
+
+        def turned(stretches: Iterable[Stretch], sign: int = 1) -> tuple[Stretch, ...]:
+            return tuple(Stretch(self.end - b, self.end - a, sign * x) for a, b, x in stretches)
+
+        return RunningPath(
+            end=self.end - self.start,
+            limits=turned(self.limits),
+            gradients=turned(self.gradients, -1),
+            curves=turned(self.curves),
+        )
+
+
+def joined(paths: Iterable[RunningPath], stops: Iterable[bool]) -> RunningPath:
+    """Paths that start at 0, end to end, with a nameless point and maybe a stop after each."""
+    limits: list[Stretch] = []
+    gradients: list[Stretch] = []
+    curves: list[Stretch] = []
+    ends = [0.0]
+    for path in paths:
+        at = ends[-1]
+        for all_, own in (
+            (limits, path.limits),
+            (gradients, path.gradients),
+            (curves, path.curves),
+        ):
+            all_ += [Stretch(at + a, at + b, value) for a, b, value in own]
+        ends.append(at + path.end)
+    return RunningPath(
+        end=ends[-1], limits=tuple(limits), gradients=tuple(gradients), curves=tuple(curves),
+        stops=tuple((at, 0) for at, stop in zip(ends[1:-1], stops, strict=False) if stop),
+        points=tuple((at, "", False) for at in ends),
+    )  # fmt: skip

@@ -1,0 +1,141 @@
+"""The shortest run of a train over a path, or the one of least energy in a given time."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from pesp._dynamics.driver import Driver, Style, Trace
+from pesp._dynamics.model import COMFORT, KMH, KWH, RollingStock, RunningPath
+from pesp._dynamics.motion import piece_at
+from pesp._errors import InputError, Place, Problem, refuse
+from pesp._toml.words import listing, show
+
+_PHASES = ("accelerating", "cruising", "coasting", "braking")
+_SAMPLED = 5.0
+"""The most seconds between two points of a profile."""
+_LONGEST = 24 * 3600
+
+
+@dataclass(frozen=True, slots=True)
+class ProfilePoint:
+    metres: float
+    seconds: float
+    speed_kmh: float
+    limit_kmh: float
+    energy_kwh: float
+    phase: str
+    """What the train does from here on."""
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunningTime:
+    seconds: float
+    energy_kwh: float
+    shortest_seconds: float
+    flat_out_kwh: float
+    traction_kwh: float
+    braking_kwh: float
+    regenerated_kwh: float
+    resistance_kwh: float
+    profile: tuple[ProfilePoint, ...]
+
+
+def runtime(
+    train: RollingStock, path: RunningPath, *, time: float | None = None,
+    stops: Iterable[float | str] = (), dwell: float = 0, adhesion: bool = False,
+    comfort: float | str | None = None, regeneration: float | None = None,
+    efficiency: float | None = None,
+) -> RunningTime:  # fmt: skip
+    """The shortest run, or with `time` the one of least energy in so many seconds.
+
+    `stops` are positions in metres, or names of the path's points; each lasts `dwell` minutes.
+    """
+    train = _tuned(train, adhesion, comfort, regeneration, efficiency)
+    if not 0 <= dwell <= 1440:
+        refuse(f"a stop cannot last {dwell} minutes", "give 0 to 1,440")
+    waits = dict(path.stops) | {_position(train, path, stop): 60 * dwell for stop in stops}
+    driver = Driver(train, replace(path, stops=tuple(sorted(waits.items()))))
+    trace = flat = driver.run(Style(), _SAMPLED)
+    if flat.stalled:
+        where = f"at {flat.samples[-1][0]:,.0f} m"
+        raise InputError(Problem(Place(path.file), *stall(driver, flat, where)))
+    standing = sum(waits.values())
+    if time is not None:
+        from pesp._dynamics.economy import in_time
+
+        least = flat.seconds + standing
+        if not least - 0.05 <= time <= _LONGEST:
+            fix = f"give {math.ceil(10 * least) / 10:,} to {_LONGEST:,} seconds"
+            refuse(f"the run cannot take {time:g} seconds: the shortest takes {least:.1f}", fix)
+        if time > least:
+            trace = driver.run(in_time(driver, time - standing), _SAMPLED)
+    traction, brakes, electric, resistance = (work / KWH for work in trace.works)
+    return RunningTime(
+        seconds=trace.seconds + standing, energy_kwh=trace.energy / KWH,
+        shortest_seconds=flat.seconds + standing, flat_out_kwh=flat.energy / KWH,
+        traction_kwh=traction, braking_kwh=brakes, resistance_kwh=resistance,
+        regenerated_kwh=electric * train.regeneration, profile=tuple(_profile(driver, trace)),
+    )  # fmt: skip
+
+
+def stall(driver: Driver, trace: Trace, where: str) -> tuple[str, str]:
+    """The message and the fix for a run that did not get to its end."""
+    at = trace.samples[-1][0]
+    slope = sum(value for start, end, value in driver.path.gradients if start <= at < end)
+    message = f"The train {show(driver.stock.name)} stalls {where}, on a gradient of {slope:g}"
+    return (
+        f"{message} per mille.",
+        "Give it more tractive effort or less mass, or check the gradient.",
+    )
+
+
+def _tuned(
+    train: RollingStock, adhesion: bool, comfort: float | str | None, regeneration: float | None,
+    efficiency: float | None,
+) -> RollingStock:  # fmt: skip
+    cap = COMFORT.get(comfort, 0) if isinstance(comfort, str) else comfort
+    if cap is not None and not 0.01 <= cap <= 100:
+        refuse(f"comfort cannot be {show(comfort)}", f"give {listing(COMFORT)}, or m/s² from 0.01")
+    if not 0 <= (regeneration or 0) <= 1 or not (efficiency is None or 0.01 <= efficiency <= 1):
+        refuse("regeneration or efficiency is out of range", "give a share of at most 100%")
+    return replace(
+        train,
+        adhesion=train.adhesion or adhesion,
+        comfort=cap or train.comfort,
+        regeneration=train.regeneration if regeneration is None else regeneration,
+        efficiency=efficiency or train.efficiency,
+    )
+
+
+def _labels(train: RollingStock, path: RunningPath) -> dict[float, str]:
+    return {at + train.length * rear: name for at, name, rear in path.points}
+
+
+def _position(train: RollingStock, path: RunningPath, stop: float | str) -> float:
+    named = {name: at + train.length * rear for at, name, rear in path.points}
+    try:
+        at = named[stop] if isinstance(stop, str) and stop in named else float(stop)
+    except ValueError:
+        at = math.nan
+    if not path.start < at < path.end:
+        fix = listing([f"metres between {path.start:,.0f} and {path.end:,.0f}", *map(show, named)])
+        refuse(f"the stop {show(stop)} is not on the way", f"give {fix}")
+    return at
+
+
+def _profile(driver: Driver, trace: Trace) -> Iterator[ProfilePoint]:
+    """Without the tiny steps by which the integration closes in on an event."""
+    labels, waits, track = _labels(driver.stock, driver.path), dict(driver.path.stops), driver.track
+    stood, last, before, edges = 0.0, -math.inf, -1.0, set(track.edges)
+    for s, v, t, energy, phase in trace.samples:
+        if t - last < 0.5 and phase == before and s not in edges:
+            continue
+        limit = track.limits[min(piece_at(track.edges, s), len(track.limits) - 1)]
+        figures, label = (v / KMH, limit / KMH, energy / KWH), labels.pop(s, "")
+        if s in waits or s == driver.path.end:
+            yield ProfilePoint(s, t + stood, *figures, "standing", label)
+            stood, label = stood + waits.pop(s, 0), ""
+        if s < driver.path.end:
+            yield ProfilePoint(s, t + stood, *figures, _PHASES[int(phase)], label)
+        last, before = t, phase
