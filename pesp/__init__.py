@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from pesp._dynamics.model import RollingStock, RunningPath
     from pesp._dynamics.runtime import ProfilePoint, RunningTime, runtime
     from pesp._errors import InputError, PespError, Problem, VerificationError
+    from pesp._exchange.exporting import export
+    from pesp._exchange.importing import Imported, import_plan
     from pesp._formats.instances import read_instance
     from pesp._formats.plan_file import write_plan
     from pesp._formats.rolling_stock import read_rolling_stock
@@ -59,6 +61,7 @@ __all__ = [
     "Fallback",
     "Hit",
     "HubLink",
+    "Imported",
     "InputError",
     "Insertion",
     "Instance",
@@ -96,6 +99,8 @@ __all__ = [
     "delay",
     "design",
     "explain",
+    "export",
+    "import_plan",
     "insert",
     "read_instance",
     "read_plan",
@@ -134,6 +139,8 @@ _MODULES = {
     "_dynamics.runtime": ("ProfilePoint", "RunningTime", "runtime"),
     "_formats.rolling_stock": ("read_rolling_stock",),
     "_formats.running_path": ("read_running_path",),
+    "_exchange.importing": ("Imported", "import_plan"),
+    "_exchange.exporting": ("export",),
     "_designer.design": ("design",),
     "_designer.result": (
         "LineEnergy",

@@ -63,7 +63,7 @@ def _marked_encoding(data: bytes) -> str | None:
 def _refuse_binary(text: str, file: str) -> None:
     if text.startswith(("PK\x03\x04", "\xd0\xcf\x11\xe0")):
         message = "this is a workbook or an archive, not a text file"
-        raise InputError(Problem(Place(file), message, "save the sheet as CSV, or unpack it"))
+        raise InputError(Problem(Place(file), message, "save it as CSV or .xlsx, or unpack it"))
     if "\0" in text:
         message = "this is not a text file: it holds zero bytes"
         raise InputError(Problem(Place(file), message, f"check the name, or {_SAVE_AS_UTF8}"))

@@ -50,7 +50,11 @@ def _station_keys(station: Station) -> Iterator[Key]:
 
 
 def _section_keys(section: Section) -> Iterator[Key]:
-    applies = {"headway": True, "single track": section.tracks == 1, "block": section.block}
+    applies = {
+        "headway": not section.parallel,
+        "single track": section.tracks == 1,
+        "block": section.block,
+    }
     return (Key(kind, stations=section.between) for kind, given in applies.items() if given)
 
 

@@ -27,7 +27,7 @@ def analyse(
     try:
         return plan, work(plan, timetable_for(plan, timetable_file))
     except pesp.BrokenTimetableError as broken:
-        output.note(f"{timetable_file} breaks the plan, so it cannot be analysed.")
+        output.note(f"{timetable_file} breaks the plan, so nothing is done with it.")
         fields = {**(unknown or {}), "period": plan.period / 60}
         show_violations(plan, broken.violations, as_json=as_json, fields=fields)
         raise click.exceptions.Exit(int(Exit.NO)) from None

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import datetime
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -73,6 +74,25 @@ def time_of_day(value: str | float) -> float:
         return seconds(value.strip()) / 60 if isinstance(value, str) else value
     except BadValue as bad:
         raise click.BadParameter(f"{bad.message}: write it as H:MM, such as 8:05.") from None
+
+
+def hours(value: str | tuple[float, float]) -> tuple[float, float]:
+    if not isinstance(value, str):
+        return value
+    start, dash, end = value.partition("-")
+    if not dash:
+        raise click.BadParameter(f"{value!r} is not two times, such as 5:00-24:00.")
+    return time_of_day(start), time_of_day(end)
+
+
+def _date(value: str) -> datetime.date:
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(value.strip())
+    raise click.BadParameter(f"{value!r} is not a date, such as 2027-03-15.")
+
+
+def date(name: str, help: str) -> Callable[[Command], Command]:
+    return click.option(name, type=_date, metavar="YYYY-MM-DD", help=help)
 
 
 def names(value: str | list[str]) -> list[str]:

@@ -59,7 +59,7 @@ class Board:
 
     def on_section(self, span: Span, own: int | None, start: int, end: int) -> Iterator[Obstacle]:
         way, section = span.where, self._plan.section(*span.where)
-        for enters, leaves, headway in self._during(way, start, end):
+        for enters, leaves, headway in () if section.parallel else self._during(way, start, end):
             entry, leave = headways(self._plan, way, own, headway)
             yield from _in_order(enters, leaves, entry, leave)
             if section.block:

@@ -50,7 +50,7 @@ class Flows:
     def _add_cliques(self) -> None:
         orders, plan = self._orders, self._orders.situation.plan
         for way, uses in orders.uses.items():
-            if len(way) != 2:
+            if len(way) != 2 or plan.section(*way).parallel:
                 continue
             least = [headways(plan, way, *[orders.runs[use.number].headway] * 2) for use in uses]
             self._add_rows([u._replace(leaves=u.enters) for u in uses], min(h for h, _ in least), 1)

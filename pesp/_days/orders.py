@@ -133,7 +133,8 @@ class Orders:
         places = (
             (one.enters, other.enters, one, other, where)
             for where, uses in self.uses.items()
-            for one, other in combinations(uses if len(where) > 1 else (), 2)
+            if len(where) == 3 or (len(where) == 2 and not self._plan.section(*where).parallel)
+            for one, other in combinations(uses, 2)
             if self._meet(one, other)
         )
         found: list[_Sketch] = []

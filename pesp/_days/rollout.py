@@ -24,21 +24,26 @@ def rollout(
 
     Raises BrokenTimetableError if the timetable breaks a rule of the plan.
     """
-    first, last = day_span(start, end)
-    pattern, trains = match(plan, assign_tracks(plan, timetable)), dict[str, Train]()
+    whole = repeated(plan, assign_tracks(plan, timetable), *day_span(start, end))
+    trains = {train.name: train for train in whole.trains}
+    for name in dict.fromkeys(map(tidy, without)):
+        if trains.pop(name, None) is None:
+            close = nearest(name, trains)
+            fix = f"did you mean {show(close)}?" if close else "use a name such as RE1-D-0705"
+            refuse(f"the day has no train {show(name)}", fix)
+    return checked_day(plan, Timetable(tuple(trains.values())), (), ())
+
+
+def repeated(plan: Plan, timetable: Timetable, first: int, last: int) -> Timetable:
+    """The same between two times in seconds, unchecked."""
+    pattern, trains = match(plan, timetable), dict[str, Train]()
     for course in plan.courses():
         for train in _repeats(
             plan, course, pattern.trains[course.line, course.direction], first, last
         ):
             name = day_name(course, departure(train, 0), trains)
             trains[name] = replace(train, name=name, line=course.line)
-    for name in dict.fromkeys(map(tidy, without)):
-        if trains.pop(name, None) is None:
-            close = nearest(name, trains)
-            fix = f"did you mean {show(close)}?" if close else "use a name such as RE1-D-0705"
-            refuse(f"the day has no train {show(name)}", fix)
-    day = Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
-    return checked_day(plan, day, (), ())
+    return Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
 
 
 def day_span(start: float, end: float) -> tuple[int, int]:

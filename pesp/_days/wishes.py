@@ -12,6 +12,8 @@ from pesp._plan.scenario import Scenario, TrainChange
 from pesp._timetable.model import Timetable, Train
 from pesp._toml.words import nearest, show
 
+_WIDEST_BAND = 15_000
+
 
 @dataclass(frozen=True)
 class Leeway:
@@ -36,6 +38,9 @@ class Leeway:
 
 class Wishes:
     def __init__(self, plan: Plan, day: Timetable, scenario: Scenario, leeway: Leeway) -> None:
+        if (band := 60 * (leeway.earlier + leeway.later) / plan.step) > _WIDEST_BAND:
+            message = f"trains may move by {band:,.0f} steps, over the limit of {_WIDEST_BAND:,}"
+            refuse(message, "lower --earlier and --later, or give the plan a longer step")
         self._plan, self._leeway, self._given = plan, leeway, day.trains
         self.changes = _by_train(day, scenario)
         self._slow = defaultdict(list)

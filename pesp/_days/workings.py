@@ -26,7 +26,7 @@ def workings(plan: Plan, timetable: Timetable, *, day: bool = False) -> tuple[Wo
     """A vehicle stays on its line. In a day, the one that has waited longest goes first."""
     if violations := check(plan, timetable, day=day):
         raise BrokenTimetableError(violations)
-    return _of_day(plan, timetable) if day else _of_pattern(plan, timetable)
+    return day_workings(plan, timetable) if day else _of_pattern(plan, timetable)
 
 
 def _of_pattern(plan: Plan, timetable: Timetable) -> tuple[Working, ...]:
@@ -46,7 +46,7 @@ def _of_pattern(plan: Plan, timetable: Timetable) -> tuple[Working, ...]:
     return tuple(found)
 
 
-def _of_day(plan: Plan, day: Timetable) -> tuple[Working, ...]:
+def day_workings(plan: Plan, day: Timetable) -> tuple[Working, ...]:
     least = {(c.line, c.calls[-1].station): c.turn.time.low for c in plan.courses() if c.turn}
     events = [(departure(train, 0), 1, k) for k, train in enumerate(day.trains)]
     for k, train in enumerate(day.trains):

@@ -23,25 +23,25 @@ class Entry:
         self.document.raise_problems()
 
     def get(self, name: str, kind: Kind, absent: Any = None) -> Any:
-        if name not in self.data:
+        if self.data.get(name) is None:
             return absent
         value = kind.read(self.data[name], (*self.key, name), self.document)
         self.document.raise_problems()
         return value
 
     def need(self, name: str, kind: Kind) -> Any:
-        if name not in self.data:
+        if self.data.get(name) is None:
             self._lacks(name, f"Add it: {kind.expected}.")
         return self.get(name, kind)
 
     def inner(self, name: str) -> "Entry":
-        return Entry(self.data.get(name, {}), (*self.key, name), self.document)
+        return Entry(self.data.get(name) or {}, (*self.key, name), self.document)
 
     def rows(self, name: str, *columns: str, least: int = 0) -> list["Entry"]:
         """The entries of a list. One that is itself a list has these columns."""
         if least and name not in self.data:
             self._lacks(name, "Add it, or check that this is the right file.")
-        given = self.data.get(name, [])
+        given = self.data.get(name) or []
         if not isinstance(given, list) or len(given) < least:
             self.fail(f"cannot be {show(given)}", f"Write a list of at least {least or 1}.", name)
         found = []
@@ -55,7 +55,7 @@ class Entry:
         return found
 
     def _lacks(self, name: str, fix: str) -> None:
-        if close := nearest(name, self.data):
+        if close := nearest(name, set(self.data) - {name}):
             fix += f" Is `{close}` meant?"
         self.fail(f"has no `{name}`", fix)
 

@@ -17,6 +17,9 @@ CONFIG = "basis/Config.cnf"
 EVENTS = "timetabling/Events-periodic.giv"
 ACTIVITIES = "timetabling/Activities-periodic.giv"
 SIDE_RULES = "timetabling/Rules-periodic.giv"
+STOPS_HEADER = "stop-id; short-name; long-name; x-coordinate; y-coordinate"
+EVENTS_HEADER = "event-id; type; stop-id; line-id; passengers; line-direction; line-freq-repetition"
+ACTIVITIES_HEADER = "activity-id; type; from-event; to-event; lower-bound; upper-bound; passengers"
 
 _COLUMNS = ("id", "type", "from", "to", "lower", "upper", "passengers")
 _MOST_INCLUDES = 100
@@ -85,18 +88,18 @@ def read_lintim(folder: FilePath) -> Instance:
     instance = instance_of(activities, _COLUMNS, event_ids, period)
     on_board = [field(row.cells[1]).lower() in ("drive", "wait") for row in activities.rows]
     instance = replace(instance, on_board=np.array(on_board, dtype=np.bool_))
-    rules = _find(folder, SIDE_RULES)
+    rules = find_file(folder, SIDE_RULES)
     return with_side_rules(instance, rules) if rules else instance
 
 
 def lintim_files(folder: FilePath) -> list[Path]:
     """The files that `read_lintim` reads."""
-    found = (_find(folder, name) for name in (EVENTS, ACTIVITIES, SIDE_RULES))
-    config = _find(folder, CONFIG)
+    found = (find_file(folder, name) for name in (EVENTS, ACTIVITIES, SIDE_RULES))
+    config = find_file(folder, CONFIG)
     return [*filter(None, found), *(Config(config).files if config else ())]
 
 
-def _find(folder: FilePath, name: str) -> Path | None:
+def find_file(folder: FilePath, name: str) -> Path | None:
     """A file in LinTim's layout, in a flat folder, or seen from the timetabling folder."""
     places = [Path(folder, name), Path(folder, Path(name).name)]
     if Path(os.path.abspath(folder)).name == "timetabling":
@@ -105,7 +108,7 @@ def _find(folder: FilePath, name: str) -> Path | None:
 
 
 def _need(folder: FilePath, name: str) -> Path:
-    if path := _find(folder, name):
+    if path := find_file(folder, name):
         return path
     fix = f"name a LinTim data set with {CONFIG}, {EVENTS} and {ACTIVITIES}, a TimPassLib folder, "
     fix += "or a PESPlib file"

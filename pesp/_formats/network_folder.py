@@ -46,16 +46,14 @@ def _files(network: Network, unfolded: Unfolded) -> dict[str, str]:
     lines = ((number, text_field(line)) for number, line in enumerate(plan.lines, 1))
     return {
         lintim.CONFIG: _config(plan, unfolded.instance.period),
-        "basis/Stop.giv": records_text(
-            "stop-id; short-name; long-name; x-coordinate; y-coordinate", _stops(plan)
-        ),
+        "basis/Stop.giv": records_text(lintim.STOPS_HEADER, _stops(plan)),
         "basis/Line-Names.giv": records_text("line-id; name", lines),
         lintim.EVENTS: records_text(
-            "event-id; type; stop-id; line-id; passengers; line-direction; line-freq-repetition",
+            lintim.EVENTS_HEADER,
             _events(network, unfolded),
         ),
         lintim.ACTIVITIES: records_text(
-            "activity-id; type; from-event; to-event; lower-bound; upper-bound; passengers",
+            lintim.ACTIVITIES_HEADER,
             _activities(network, unfolded),
         ),
         lintim.SIDE_RULES: side_rules_text(unfolded.instance),

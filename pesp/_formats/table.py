@@ -1,4 +1,4 @@
-"""Tables as spreadsheets and people save them: the one CSV reader and writer."""
+"""Tables as spreadsheets and people save them: the one reader, and the CSV writer."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
-from pesp._files import FilePath, file_error, read_text
+from pesp._files import FilePath, decode_text, file_error, read_bytes
 from pesp._formats.problems import BadValue, quoted
 
 HEADER_WITHIN = 50
@@ -38,13 +38,42 @@ class Table:
     """Read as they are asked for, once. The cells are trimmed and come in the order of the
     required and then the optional columns, with empty text for a column that is absent."""
     separator: str = ","
+    order: tuple[str, ...] = ()
+    """The wanted columns, as the cells have them."""
+    others: tuple[str, ...] = ()
+    """The header's further columns."""
 
 
 def read_table(
-    path: FilePath, required: Sequence[str], optional: Sequence[str] = (), known: Iterable[str] = ()
-) -> Table:
-    """The wanted columns of a CSV file. `known` is as in `read_text`."""
-    return parse_table(read_text(path, known), os.fspath(path), required, optional)
+    path: FilePath, required: Sequence[str], optional: Sequence[str] = (),
+    known: Iterable[str] = (), sheet: str | None = None, usual: str = "",
+) -> Table:  # fmt: skip
+    """The wanted columns of a CSV file or a workbook. `known` is as in `read_text`.
+
+    Of a workbook it is the `sheet`, or else the one called `usual`, or the one with those columns.
+    """
+    data, file = read_bytes(path), os.fspath(path)
+    if not data.startswith(b"PK\x03\x04"):
+        return parse_table(decode_text(data, file, known), file, required, optional)
+    from pesp._formats.workbook import Workbook
+
+    book = Workbook(path)
+
+    def rows(name: str) -> Iterator[Row]:
+        return (Row(n, [c.translate(_INVISIBLE) for c in cells]) for n, cells in book.rows(name))
+
+    def fits(name: str) -> bool:
+        top = islice(rows(name), HEADER_WITHIN)
+        return any(len(_columns_found(row.cells, required)) == len(required) for row in top)
+
+    names = [name for name in book.sheets if _column_name(name) == _column_name(sheet or usual)]
+    if not (names or sheet):
+        names = list(book.sheets) if len(book.sheets) == 1 else list(filter(fits, book.sheets))
+    if len(names) != 1:
+        what = f"named {quoted(sheet)}" if sheet else f"with the columns {', '.join(required)}"
+        message = f"the workbook has {'several sheets' if names else 'no sheet'} {what}"
+        raise file_error(file, message, f"call the right sheet {sheet or usual!r}")
+    return table_of(rows(names[0]), f"{file}#{names[0]}", required, optional, workbook=True)
 
 
 def parse_table(
@@ -67,6 +96,7 @@ def table_of(
     required: Sequence[str],
     optional: Sequence[str] = (),
     separator: str = ",",
+    workbook: bool = False,
 ) -> Table:
     """The wanted columns of rows that are already split into cells, such as a worksheet's."""
     header = _find_header(rows, file, required)
@@ -77,8 +107,11 @@ def table_of(
             message = f"the column {name!r} comes twice"
             raise file_error(file, message, "delete or rename one of them", header.line)
     at = {name: names.index(key) for name in wanted if (key := _column_name(name)) in names}
+    if workbook:  # A remark beside the table cannot be a cell that has slipped.
+        rows = (Row(line, cells[: len(names)]) for line, cells in rows)
     picked = _pick(rows, [at.get(name, -1) for name in wanted], header, file)
-    return Table(file, frozenset(at), picked, separator)
+    others = tuple(cell.strip() for k, cell in enumerate(header.cells) if k not in at.values())
+    return Table(file, frozenset(at), picked, separator, tuple(wanted), others)
 
 
 def _column_name(cell: str) -> str:

@@ -1,5 +1,6 @@
 """The timetable as CSV: a row for each train at each station."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -25,7 +26,7 @@ _LONGEST_OVER_MIDNIGHT = 6 * 3600
 
 def read_timetable(path: FilePath, known: Iterable[str] = ()) -> Timetable:
     """Read a timetable. `known` names, such as a plan's station ids, can settle its code page."""
-    table = read_table(path, _REQUIRED, _OPTIONAL, known)
+    table = read_table(path, _REQUIRED, _OPTIONAL, known, usual="timetable")
     problems = Problems(table.file)
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
@@ -35,7 +36,7 @@ def read_timetable(path: FilePath, known: Iterable[str] = ()) -> Timetable:
             problems.add(row.line, "the row names no train", "name the train in every row")
     trains = tuple(_train(name, its_rows, problems) for name, its_rows in rows.items())
     problems.raise_any()
-    return Timetable(trains, table.file)
+    return Timetable(trains, os.fspath(path))
 
 
 def write_timetable(timetable: Timetable, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:

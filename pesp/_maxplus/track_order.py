@@ -39,7 +39,7 @@ def section_order(plan: Plan, trips: Iterable[Trip]) -> Iterator[Activity]:
     passages = _passages(plan, trips)
     for (origin, target), one_way in passages.items():
         section = plan.section(origin, target)
-        for ahead, behind in _consecutive(one_way, plan.period):
+        for ahead, behind in () if section.parallel else _consecutive(one_way, plan.period):
             yield from _following(section, ahead, behind)
         if section.tracks == 1 and origin < target:
             both_ways = one_way + passages.get((target, origin), [])

@@ -20,7 +20,7 @@ def add_sections(draft: Draft) -> None:
     for section in draft.plan.sections.values():
         a, b = section.between
         for ends in ((a, b), (b, a)):
-            if section.headway:
+            if section.headway and not section.parallel:
                 _add_headways(draft, section, ends, uses[ends])
             if section.block:
                 _add_exclusive(
@@ -131,4 +131,6 @@ def _most_at_once(draft: Draft, station: Station, uses: list[Use], extra: int) -
 
 def _headway(draft: Draft, call: CallKey, section: Section, end: str) -> int:
     own = draft.plan.lines[call.line].headway
-    return draft.spaced(section.headway[end] if own is None else own) if section.headway else 0
+    if section.parallel or not section.headway:
+        return 0
+    return draft.spaced(section.headway[end] if own is None else own)

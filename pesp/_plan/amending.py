@@ -8,19 +8,31 @@ from typing import Any
 
 import tomlkit
 
-from pesp._clock import minutes
 from pesp._plan.model import Line, Plan, Window
 from pesp._plan.reader import parse_plan
+from pesp._plan.spelling import duration, tables_text, window
 
 
 def plan_text(plan: Plan) -> str:
     return plan.source if isinstance(plan.source, str) else tomlkit.dumps(plan.source)
 
 
+def _editable(plan: Plan) -> Any:
+    """With the rows of its spreadsheets as tables of its own."""
+    document = tomlkit.parse(plan_text(plan))
+    for name in plan.sheets:
+        del document[name]
+    return (
+        tomlkit.parse(tomlkit.dumps(document) + tables_text(plan.sheets))
+        if plan.sheets
+        else document
+    )
+
+
 def amended(plan: Plan, wanted: Plan) -> Plan:
     """The plan that is read from the first one's text, once that has been edited to say what the
     second does about hubs, symmetry, required connections, fixed times, runs and dwells."""
-    document: Any = tomlkit.parse(plan_text(plan))
+    document = _editable(plan)
     if "name" not in document:
         document["name"] = plan.name
     _amend_hubs(document, plan, wanted)
@@ -37,9 +49,9 @@ def amended(plan: Plan, wanted: Plan) -> Plan:
 
 def without_lines(plan: Plan, ids: Collection[str]) -> Plan:
     """The same for a plan without some lines, and their connections and fixed times."""
-    document: Any = tomlkit.parse(plan_text(plan))
+    document = _editable(plan)
     document.setdefault("name", plan.name)
-    document.setdefault("period", _duration(plan.period))
+    document.setdefault("period", duration(plan.period))
     places = [line.place for line in plan.lines.values() if line.id in ids]
     places += [c.place for c in plan.connections if c.feeder.line in ids or c.onward.line in ids]
     places += [fixed.place for fixed in plan.fixed if fixed.call.line in ids]
@@ -54,7 +66,7 @@ def _amend_hubs(document: Any, plan: Plan, wanted: Plan) -> None:
     for id, station in wanted.stations.items():
         table = document["stations"][station.place.key[1]]
         if station.hub and not plan.stations[id].hub:
-            table["hub"] = _duration(station.hub.minutes[0])
+            table["hub"] = duration(station.hub.minutes[0])
         elif plan.stations[id].hub and not station.hub:
             del table["hub"]
 
@@ -85,12 +97,12 @@ def _amend_runs(table: Any, old: Line, new: Line) -> None:
         ):
             bare = (Window(leg.fastest, leg.slowest) for leg in was.legs)
             table[name] = [
-                "auto" if g.derived else _window(w) for g, w in zip(was.legs, bare, strict=True)
+                "auto" if g.derived else window(w) for g, w in zip(was.legs, bare, strict=True)
             ]
         for number, leg in changed:
             factor = 1 + Fraction(str(leg.supplement)) / 100
             low = math.floor(leg.run.low / factor) if leg.derived else leg.fastest
-            table[name][number] = _window(Window(low, math.floor((leg.run.high or 0) / factor)))
+            table[name][number] = window(Window(low, math.floor((leg.run.high or 0) / factor)))
 
 
 def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
@@ -103,13 +115,4 @@ def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
             changed = [call for call in calls if call.stop] if "dwell" in table else changed
             table["dwell"] = tomlkit.inline_table()
         for call in changed:
-            table["dwell"][call.station] = _window(call.dwell)
-
-
-def _window(window: Window) -> list[int | float | str]:
-    return [_duration(window.low), _duration(window.high or 0)]
-
-
-def _duration(seconds: int) -> int | float | str:
-    written = minutes(seconds)
-    return written if ":" in written else float(written) if "." in written else int(written)
+            table["dwell"][call.station] = window(call.dwell)

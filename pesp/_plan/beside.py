@@ -1,6 +1,7 @@
 """The files that a plan names."""
 
 import os
+import re
 from pathlib import Path
 
 from pesp._toml.document import Document
@@ -18,3 +19,10 @@ def beside_plan(name: str, key: KeyPath, document: Document) -> str | None:
     message = f"{document.name(key)} names {show(name)}, which is outside the plan's folder."
     document.report(key, message, "Put the file beside the plan, or in a folder there.")
     return None
+
+
+def sheet_beside_plan(name: str, key: KeyPath, document: Document) -> tuple[str, str | None] | None:
+    """The file, and the sheet if one is named as in ``network.xlsx#Stops``."""
+    named = re.fullmatch(r"(.*\.xls[xm])#(.+)", name, re.IGNORECASE)
+    file = beside_plan(named[1] if named else name, key, document)
+    return (file, named[2] if named else None) if file else None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pesp._dynamics.model import COMFORT
-from pesp._toml.kinds import ByName, Either, Flag, ListOf, Number, Off, RowOf, Text, Word
+from pesp._toml.kinds import ByName, Colour, Either, Flag, ListOf, Number, Off, RowOf, Text, Word
 from pesp._toml.table import Key, Schema, TableOf, TablesOf
 from pesp._toml.times import ClockTime, Duration, WindowOf
 
@@ -23,6 +23,7 @@ _WEIGHT = Number(0, MAX_PASSENGERS)
 _METRES = Number(0, 100_000)
 _IDS = ListOf(Text(), '["A", "B"]', MAX_CALLS)
 _NAME = Text(blank=True, longest=1000)
+_DRAWN = Number(-(10**9), 10**9)
 _KM = Number(0, 100_000)
 _SPEED = Number(1, 1000)
 _SLOPE = Number(-1000, 1000)
@@ -80,6 +81,8 @@ STATION = Schema(
         Key("overtaking", Flag(), "whether trains may change their order here"),
         Key("lat", Number(-90, 90), "latitude in degrees"),
         Key("lon", Number(-180, 180), "longitude in degrees"),
+        Key("x", _DRAWN, "where to draw it, from the left"),
+        Key("y", _DRAWN, "where to draw it, from the top"),
         Key(
             "hub",
             Either(Word("auto"), Duration(), ListOf(Duration(), "[0, 30]", 1440)),
@@ -99,6 +102,7 @@ SECTION = Schema(
         Key("km", _KM, "the length"),
         Key("run", RUN, "the running time of lines that give none"),
         Key("block", Flag(), "one train at a time on each track", False),
+        Key("parallel", Flag(), "trains of one direction have tracks of their own", False),
         Key("speed", _along("km/h", _SPEED), "the limit in km/h, or each from its km on"),
         Key("gradient", _along("per mille", _SLOPE), "the rise per mille, or each from its km on"),
         Key("curves", _between("radius", Number(50, 1_000_000)), "each with its radius in metres"),
@@ -171,6 +175,7 @@ LINE = Schema(
             ByName(Either(Text(), ListOf(Text(), '["1", "2"]', 2)), '{ B = "2" }'),
             "by station",
         ),
+        Key("colour", Colour(), "in diagrams and exports"),
         Key("service", TablesOf(HOURS, 100), "the hours in which it runs"),
         Key("symmetry", _AXIS, "its own axis, or false for none"),
         _PRIORITY,
@@ -217,6 +222,15 @@ PAIR = Schema(
     ),
 )
 
+AGENCY = Schema(
+    "[agency]",
+    (
+        Key("name", Text(longest=1000), "who runs the trains"),
+        Key("url", Text(longest=1000), "its website"),
+        Key("timezone", Text(longest=1000), "such as Europe/Budapest"),
+    ),
+)
+
 PLAN = Schema(
     "the lines at the top of the file (above the first heading)",
     (
@@ -226,6 +240,8 @@ PLAN = Schema(
         Key("step", Number(1, 3600, whole=True), "seconds per time step", 60),
         Key("symmetry", _AXIS, "the minute of the axis"),
         Key("defaults", TableOf(DEFAULTS, "[defaults]"), "values for the whole plan"),
+        Key("agency", TableOf(AGENCY, "[agency]"), "who runs the trains, for GTFS"),
+        Key("drawing", Text(longest=1000), "the Netzgrafik that an export is drawn into"),
         Key("stations", TablesOf(STATION), "at least one [[stations]] table", required=True),
         Key("sections", TablesOf(SECTION), "the track between stations"),
         Key("trains", TablesOf(TRAIN), "rolling stock, from which running times follow"),

@@ -65,6 +65,7 @@ def read_line(
         length=table.get("length", train.length if train else 0),
         service=service,
         train=train,
+        colour=table["colour"],
     )
 
 

@@ -46,6 +46,8 @@ class Station:
     lat: float | None
     lon: float | None
     place: Place
+    x: float | None = None
+    y: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +65,8 @@ class Section:
     """From the first of its two stations. None without a length."""
     supplement: float | None = None
     """Its own percent or that of the defaults, if the plan gives one."""
+    parallel: bool = False
+    """If so, trains of one direction keep neither a headway nor their order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,6 +154,7 @@ class Line:
     service: tuple[Hours, ...]
     """Empty if it runs all day."""
     train: RollingStock | None = None
+    colour: str | None = None
 
 
 class CallKey(NamedTuple):
@@ -214,6 +219,10 @@ class Plan:
     buffer: int = 0
     """What a design is to keep between trains, beyond each minimum. It is no rule of the plan."""
     trains: Mapping[str, RollingStock] = field(default_factory=dict)
+    sheets: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The tables that its text names a file for."""
+    drawing: str | None = None
+    agency: Mapping[str, str] = field(default_factory=dict)
 
     def section(self, one: str, other: str) -> Section:
         return self.sections[frozenset((one, other))]

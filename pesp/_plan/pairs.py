@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pesp._errors import InputError
 from pesp._formats.problems import BadValue, Problems, quoted
 from pesp._formats.table import number, read_table
-from pesp._plan.beside import beside_plan
+from pesp._plan.beside import sheet_beside_plan
 from pesp._plan.draft import Draft
 from pesp._plan.keys import MAX_PAIRS, MAX_PASSENGERS
 from pesp._plan.model import Pair
@@ -17,9 +17,9 @@ def read_pairs(draft: Draft) -> tuple[Pair, ...]:
     """The pairs, each once and without those who stay where they are."""
     given = draft.root["demand"]
     totals: dict[tuple[str, str], float] = defaultdict(float)
-    file = beside_plan(given, ("demand",), draft.document) if isinstance(given, str) else None
+    file = sheet_beside_plan(given, ("demand",), draft.document) if isinstance(given, str) else None
     try:
-        for origin, destination, passengers in _from_file(file, draft) if file else _inline(draft):
+        for origin, destination, passengers in _from_file(*file, draft) if file else _inline(draft):
             totals[origin, destination] += passengers
     except InputError as error:
         draft.document.add_problems(error.problems)
@@ -35,12 +35,12 @@ def _inline(draft: Draft) -> Iterator[Pair]:
             yield Pair(origin, destination, table["passengers"])
 
 
-def _from_file(file: str, draft: Draft) -> Iterator[Pair]:
+def _from_file(file: str, sheet: str | None, draft: Draft) -> Iterator[Pair]:
     names = Counter(table["name"] for table in draft.stations.values())
     ids = {t["name"]: id for id, t in draft.stations.items() if t["name"] and names[t["name"]] == 1}
     ids |= {id: id for id in draft.stations}
-    table = read_table(file, ("origin", "destination", "passengers"), known=ids)
-    problems = Problems(file)
+    table = read_table(file, ("origin", "destination", "passengers"), (), ids, sheet, "demand")
+    problems = Problems(table.file)
     for count, (line, (origin, destination, passengers)) in enumerate(table.rows):
         if count == MAX_PAIRS:
             problems.add(line, f"there are over {MAX_PAIRS:,} pairs", "leave out the smallest")

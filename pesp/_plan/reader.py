@@ -8,6 +8,7 @@ from typing import Any
 
 from pesp._errors import InputError, Place, Problem
 from pesp._files import read_text
+from pesp._plan.beside import beside_plan
 from pesp._plan.demands import read_connection, read_fixed
 from pesp._plan.draft import Draft
 from pesp._plan.grid import interval
@@ -15,6 +16,7 @@ from pesp._plan.keys import FORMAT, MAX_CALLS, MAX_TRAIN_CALLS, PLAN
 from pesp._plan.lines import read_line
 from pesp._plan.model import Plan
 from pesp._plan.pairs import read_pairs
+from pesp._plan.sheets import with_sheets
 from pesp._plan.track import read_section, read_station
 from pesp._toml.document import Document
 from pesp._toml.kinds import is_number
@@ -45,6 +47,7 @@ def require_lines(plan: Plan) -> None:
 
 def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     _check_readable(document)
+    sheets = with_sheets(document)
     root = read_root(PLAN, document)
     if root["stations"] == []:
         document.report(("stations",), "The plan has no stations.", "Add a [[stations]] table.")
@@ -59,6 +62,7 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     connections = [read_connection(t, stations, lines, draft) for t in root.tables("connections")]
     fixed = [time for table in root.tables("fixed") for time in read_fixed(table, lines, draft)]
     demand = read_pairs(draft)
+    drawing = root["drawing"] and beside_plan(root["drawing"], ("drawing",), document)
     document.raise_problems()
     assert draft.grid.period and draft.grid.step
     return Plan(
@@ -75,6 +79,11 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
         file=document.file,
         files=tuple(filter(None, (document.file, *document.files))),
         source=source,
+        sheets=sheets,
+        drawing=drawing,
+        agency={name: root["agency"][name] for name in root["agency"].raw}
+        if root["agency"]
+        else {},
         trains={id: train for id, train in draft.trains.items() if train},
     )
 

@@ -29,6 +29,8 @@ def read_station(table: Table, draft: Draft) -> Station:
         candidate=hub if hub and hub.free else None,
         lat=table["lat"],
         lon=table["lon"],
+        x=table["x"],
+        y=table["y"],
         place=table.place,
     )
 
@@ -36,6 +38,9 @@ def read_station(table: Table, draft: Draft) -> Station:
 def read_section(table: Table, draft: Draft) -> Section:
     one, other = table["between"]
     ends = {end: draft.stations[end] for end in (one, other)}
+    if table["parallel"] and (table["block"] or table["tracks"] == 1):
+        complaint = "cannot apply to a single track or a block section"
+        draft.complain(table.at("parallel"), complaint, "Remove one of the two.")
     return Section(
         between=(one, other),
         tracks=table["tracks"],
@@ -44,6 +49,7 @@ def read_section(table: Table, draft: Draft) -> Section:
         headway={id: draft.value("headway", table, end) for id, end in ends.items()},
         crossing={id: draft.value("crossing", table, end) for id, end in ends.items()},
         place=table.place,
+        parallel=table["parallel"],
         profile=read_profile(table),
         supplement=table.get("supplement", draft.defaults.get("supplement", None)),
     )

@@ -42,7 +42,7 @@ def section_violations(plan: Plan, runners: list[Runner], period: int | None) ->
     for section in plan.sections.values():
         one, other = section.between
         for way in ((one, other), (other, one)):
-            if way in passages:
+            if way in passages and not section.parallel:
                 rules.following(section, way, passages[way])
         if section.tracks == 1:
             rules.opposing(section, passages[one, other] + passages[other, one])

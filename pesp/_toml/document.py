@@ -20,6 +20,8 @@ class Document:
         self.file = file
         self.files: dict[str, None] = {}
         """The other files that it has named so far."""
+        self.sheets: dict[str, tuple[str, list[int]]] = {}
+        """For each list of tables that comes from another file, that file and their lines."""
         self._lines = lines or {}
         self._problems: dict[Problem, list[int]] = {}
         self._shared: dict[str, Problem] = {}
@@ -32,6 +34,9 @@ class Document:
 
     def place(self, key: KeyPath) -> Place:
         """Where the key stands, or else the nearest table around it."""
+        if len(key) > 1 and key[0] in self.sheets and isinstance(key[1], int):
+            file, lines = self.sheets[str(key[0])]
+            return Place(file, lines[key[1]], key)
         known = key
         while known and known not in self._lines:
             known = known[:-1]
@@ -73,7 +78,9 @@ class Document:
 
     def _sorted(self) -> list[Problem]:
         problems = [_also_on(problem, lines) for problem, lines in self._problems.items()]
-        return sorted(problems, key=lambda p: (p.place.file != self.file, p.place.line or 0))
+        return sorted(
+            problems, key=lambda p: (p.place.file != self.file, p.place.file, p.place.line or 0)
+        )
 
 
 def _also_on(problem: Problem, lines: list[int]) -> Problem:

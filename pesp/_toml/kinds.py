@@ -91,6 +91,13 @@ class Text(Kind):
         return text
 
 
+class Colour(Kind):
+    expected = 'a colour such as "#1f77b4"'
+
+    def fits(self, value: object) -> bool:
+        return isinstance(value, str) and bool(re.fullmatch("#[0-9a-fA-F]{6}", value))
+
+
 @dataclass(frozen=True)
 class Number(Kind):
     least: float

@@ -39,8 +39,8 @@ def listing(words: Iterable[str], last: str = "or") -> str:
     return f"{', '.join(unique[:-1])} {last} {unique[-1]}" if len(unique) > 1 else "".join(unique)
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name most like `name`, if any is close. Case does not count."""
     folded = {word.casefold(): word for word in known}
-    close = difflib.get_close_matches(name[:_LONGEST].casefold(), folded, n=1)
+    close = difflib.get_close_matches(name[:_LONGEST].casefold(), folded, 1, cutoff)
     return folded[close[0]] if close else None

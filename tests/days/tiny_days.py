@@ -22,7 +22,10 @@ def tiny_day(seed, trains=3):
 
     network = plan(
         at={s: maybe(0.4, tracks=rng.choice([1, 2])) | maybe(0.4, overtaking=False) for s in "ABC"},
-        sections={ends: maybe(0.4, tracks=1) | maybe(0.25, block=True) for ends in ("AB", "BC")},
+        sections={
+            ends: (maybe(0.4, tracks=1) | maybe(0.25, block=True)) or maybe(0.3, parallel=True)
+            for ends in ("AB", "BC")
+        },
         defaults={
             "headway": rng.choice([0, 1, 2]),
             "crossing": rng.choice([0, 1]),

@@ -20,7 +20,8 @@ def plan_of(count=3, section=(), line=(), **more):
     return plan_from_data({
         "stations": [{"id": id} for id in ids],
         "sections": [
-            {"between": ids[k : k + 2], "km": 4 + k % 3 * 2.3, **dict(section)} for k in range(count)
+            {"between": ids[k : k + 2], "km": 4 + k % 3 * 2.3, **dict(section)}
+            for k in range(count)
         ],
         "lines": [{"id": "L", "route": ids, "train": TRAIN, **dict(line)}],
         **more,

@@ -93,7 +93,10 @@ def _draw(rng):
             for name in "ABC"
         ],
         "sections": [
-            {"between": list(ends), **maybe(0.25, tracks=1), **maybe(0.15, block=True)}
+            {
+                "between": list(ends),
+                **((maybe(0.25, tracks=1) | maybe(0.15, block=True)) or maybe(0.1, parallel=True)),
+            }
             for ends in ("AB", "BC", "CA")
         ],
         "lines": lines,

@@ -1,0 +1,47 @@
+"""pesp import"""
+
+import datetime
+from dataclasses import asdict
+
+import click
+
+import pesp
+from pesp._cli import options, output
+from pesp._cli.exits import Exit
+
+
+@click.command("import", short_help="Make a plan of a drawing, a feed or a data set.")
+@click.argument("source", type=options.PATH)
+@options.output("DIR", "Write DIR/plan.toml, and the source's timetables.", required=True)
+@options.date("--date", "The day of a feed or of railML; a typical weekday if absent.")
+@click.option(
+    "--mode", "modes", multiple=True, metavar="MODE",
+    help="Of a feed: rail, metro, tram, bus, ferry, cable or all. May be repeated.",
+)  # fmt: skip
+@options.json
+def import_(
+    source: str, target: str, date: datetime.date | None, modes: tuple[str, ...], as_json: bool
+) -> Exit:
+    """Turn SOURCE into a plan, and say what was assumed and what was dropped.
+
+    It may be Netzgrafik-Editor JSON, a GTFS zip or folder, railML 2.x, a LinTim folder, or a
+    timetable as CSV or a workbook.
+    """
+    wanted = [mode.lower() for given in modes for mode in options.names(given)]
+    found = pesp.import_plan(source, target, date=date, modes=wanted)
+    if as_json:
+        names = ("format", "files", "assumed", "dropped", "broken", "off_pattern")
+        sizes = {name: len(getattr(found.plan, name)) for name in ("stations", "sections", "lines")}
+        output.as_json(
+            {name: getattr(found, name) for name in names}
+            | sizes
+            | {
+                "period": found.plan.period / 60,
+                "violations": [asdict(v) for v in found.violations],
+            }
+        )
+    else:
+        from pesp._reporting.exchange import imported
+
+        output.tables(imported(found))
+    return Exit.DONE

@@ -1,0 +1,90 @@
+"""A verified timetable in another program's format."""
+
+import datetime
+import os
+from collections.abc import Iterable
+
+from pesp._days.rollout import day_span, repeated
+from pesp._errors import refuse
+from pesp._files import FilePath, check_output, write_atomically
+from pesp._plan.model import Plan
+from pesp._timetable.broken import BrokenTimetableError
+from pesp._timetable.check import check
+from pesp._timetable.model import Timetable
+from pesp._timetable.pattern import match
+from pesp._toml.words import listing, show
+
+FORMATS = ("gtfs", "netzgrafik", "railml", "lintim", "xlsx")
+_USUAL_DAYS = 364
+_MOST_DAYS = 3660
+
+
+def export(
+    plan: Plan, timetable: Timetable, format: str, path: FilePath, *, day: bool = False,
+    hours: tuple[float, float] = (300, 1440), first_date: datetime.date | None = None,
+    last_date: datetime.date | None = None, anyway: bool = False, inputs: Iterable[FilePath] = (),
+) -> tuple[str, ...]:  # fmt: skip
+    """Write the timetable, and return notes on what the format cannot hold or had to be assumed.
+
+    Raises BrokenTimetableError if it breaks the plan, unless it is to be written `anyway`.
+    """
+    if format not in FORMATS:
+        refuse(f"there is no format {show(format)}", f"use {listing(FORMATS)}")
+    if day and format in ("netzgrafik", "lintim"):
+        refuse(f"{format} holds only a periodic timetable", "export the pattern, without --day")
+    inputs = (*inputs, *plan.files, *filter(None, [timetable.file]))
+    broken = check(plan, timetable, day=day)
+    if broken and not (anyway and all(v.rule not in ("service", "spacing") for v in broken)):
+        raise BrokenTimetableError(broken)
+    notes = [f"It breaks {len(broken):,} of the plan's rules."] * bool(broken)
+    if format == "lintim":
+        from pesp._exchange.lintim.writer import data_set
+
+        files = {
+            os.path.join(path, k): v
+            for k, v in data_set(plan, match(plan, timetable), notes).items()
+        }
+        for file in files:
+            check_output(file, inputs)
+        for file, text in files.items():
+            write_atomically(file, text)
+        return tuple(notes)
+    check_output(path, inputs)
+    if format == "netzgrafik":
+        from pesp._exchange.netzgrafik.writer import drawing_text
+
+        content: str | bytes = drawing_text(plan, match(plan, timetable), notes)
+    else:
+        trains = timetable if day else repeated(plan, timetable, *day_span(*hours))
+        if not trains.trains:
+            refuse("no train starts in those hours", "widen --hours")
+        content = _of_a_day(plan, timetable, trains, format, (first_date, last_date), notes)
+    write_atomically(path, content, inputs)
+    return tuple(notes)
+
+
+def _of_a_day(
+    plan: Plan, timetable: Timetable, day: Timetable, format: str,
+    dates: tuple[datetime.date | None, datetime.date | None], notes: list[str],
+) -> bytes:  # fmt: skip
+    if format == "xlsx":
+        from pesp._exchange.book import book_bytes
+
+        return book_bytes(plan, timetable, day)
+    first = dates[0] or min(datetime.date.today(), dates[1] or datetime.date.max)
+    last = dates[1] or first + datetime.timedelta(
+        min(_USUAL_DAYS, (datetime.date.max - first).days)
+    )
+    if not 0 <= (last - first).days <= _MOST_DAYS:
+        refuse(f"the dates cannot run from {first} to {last}", "give up to ten years, in order")
+    if None in dates:
+        notes.append(
+            f"It runs daily from {first} to {last}. --first-date and --last-date change that."
+        )
+    if format == "gtfs":
+        from pesp._exchange.gtfs.writer import gtfs_feed
+
+        return gtfs_feed(plan, day, first, last, notes)
+    from pesp._exchange.railml.writer import railml_text
+
+    return railml_text(plan, day, first, last)

@@ -1,0 +1,173 @@
+"""A day as a GTFS feed."""
+
+import datetime
+import zoneinfo
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pesp._days.workings import day_workings
+from pesp._errors import InputError, Place, Problem
+from pesp._exchange.gtfs.reader import COMPLETE
+from pesp._exchange.gtfs.trips import WEEK
+from pesp._exchange.source import some
+from pesp._formats.archive import zipped
+from pesp._formats.table import table_text
+from pesp._plan.model import CallKey, Plan
+from pesp._timetable.model import Timetable, Train, Visit
+from pesp._toml.words import show
+
+_RAIL = 2
+_TIMED, _LEAST_TIME = 1, 2
+_NO_LINE = "other"
+_Rows = Iterator[Sequence[object]]
+
+
+def gtfs_feed(
+    plan: Plan, day: Timetable, first: datetime.date, last: datetime.date, notes: list[str]
+) -> bytes:
+    """A passed station is listed with no boarding, so that its time is kept."""
+    blocks = {name: k for k, w in enumerate(day_workings(plan, day), 1) for name in w.trains}
+    trains = _located(plan, day, notes)
+    used = {visit.station for train in trains for visit in train.visits}
+    stations = [station for id, station in plan.stations.items() if id in used]
+    name, url, zone = _agency(plan, notes)
+    dates = f"{first:%Y%m%d}", f"{last:%Y%m%d}"
+    complete = COMPLETE if trains == list(day.trains) else "1"
+    tables: dict[str, tuple[str, object]] = {
+        "agency": ("agency_id agency_name agency_url agency_timezone", [(1, name, url, zone)]),
+        "stops": (
+            "stop_id stop_name stop_lat stop_lon",
+            [(s.id, s.name, s.lat, s.lon) for s in stations],
+        ),
+        "routes": (
+            "route_id agency_id route_short_name route_type route_color route_text_color",
+            _routes(plan, trains),
+        ),
+        "trips": (
+            "route_id service_id trip_id trip_headsign direction_id block_id",
+            _trips(plan, trains, blocks),
+        ),
+        "stop_times": (
+            "trip_id arrival_time departure_time stop_id stop_sequence pickup_type drop_off_type",
+            _stop_times(trains),
+        ),
+        "calendar": (
+            f"service_id {' '.join(WEEK)} start_date end_date",
+            [("daily", *[1] * 7, *dates)],
+        ),
+        "transfers": (
+            "from_stop_id to_stop_id from_trip_id to_trip_id transfer_type min_transfer_time",
+            [(s.id, s.id, "", "", _LEAST_TIME, s.transfer) for s in stations] + _held(plan, trains),
+        ),
+        "feed_info": (
+            "feed_publisher_name feed_publisher_url feed_lang feed_start_date feed_end_date "
+            "feed_version",
+            [(name, url, "mul", *dates, complete)],
+        ),
+    }
+    return zipped({f"{n}.txt": _text(header, rows) for n, (header, rows) in tables.items()})  # type: ignore[arg-type]
+
+
+def _text(header: str, rows: _Rows) -> str:
+    """No value of a feed may hold a line break."""
+    flat = ([" ".join(c.split()) if isinstance(c, str) else c for c in row] for row in rows)
+    return table_text(header.split(), flat)
+
+
+def _located(plan: Plan, day: Timetable, notes: list[str]) -> list[Train]:
+    lost = {
+        id for id, station in plan.stations.items() if station.lat is None or station.lon is None
+    }
+    visits = ((v, k in (0, len(t.visits) - 1)) for t in day.trains for k, v in enumerate(t.visits))
+    needed = {v.station for v, end in visits if v.station in lost and (end or v.stop is not False)}
+    if missing := [station for id, station in plan.stations.items() if id in needed]:
+        message = f"GTFS needs coordinates, which {some(show(s.id) for s in missing)} lack."
+        fix = "Give each of these stations `lat` and `lon`, in degrees: lat = 47.37, lon = 8.54."
+        raise InputError(Problem(missing[0].place, message, fix))
+    trains = [
+        replace(t, visits=tuple(v for v in t.visits if v.station not in lost)) for t in day.trains
+    ]
+    if trains != list(day.trains):
+        notes.append("Passed stations without `lat` and `lon` are left out.")
+    return trains
+
+
+def _agency(plan: Plan, notes: list[str]) -> tuple[str, str, str]:
+    usual = {"name": plan.name, "url": "https://example.com", "timezone": "Etc/UTC"}
+    if missing := [
+        f"{key} = {show(value)}" for key, value in usual.items() if key not in plan.agency
+    ]:
+        notes.append(
+            f"The agency's details are placeholders: {', '.join(missing)}. "
+            "Give the true ones under [agency] in the plan."
+        )
+    name, url, zone = (plan.agency.get(key, value) for key, value in usual.items())
+    zones = zoneinfo.available_timezones()
+    if not url.startswith(("http://", "https://")) or (zones and zone not in zones):
+        fix = 'Write them like url = "https://example.com" and timezone = "Europe/Budapest".'
+        raise InputError(
+            Problem(Place(plan.file), "The agency's url or timezone is not valid.", fix)
+        )
+    return name, url, zone
+
+
+def _routes(plan: Plan, trains: list[Train]) -> _Rows:
+    for id in dict.fromkeys(train.line or _NO_LINE for train in trains):
+        colour = ((id in plan.lines and plan.lines[id].colour) or "").removeprefix("#").upper()
+        light = (
+            colour
+            and sum(w * c for w, c in zip((3, 6, 1), bytes.fromhex(colour), strict=True)) > 1275
+        )
+        yield id, 1, id, _RAIL, colour, colour and ("000000" if light else "FFFFFF")
+
+
+def _direction(plan: Plan, train: Train) -> int | None:
+    """Judged by its stops, since a passed station may have been left out."""
+    courses = plan.lines[train.line].courses if train.line and train.line in plan.lines else ()
+    stops = [visit.station for visit in train.visits if visit.stop is not False]
+    fitting = (c for c in courses if [call.station for call in c.calls if call.stop] == stops)
+    return next((course.direction for course in fitting), None)
+
+
+def _trips(plan: Plan, trains: list[Train], blocks: dict[str, int]) -> _Rows:
+    for train in trains:
+        towards = plan.stations[train.visits[-1].station].name
+        yield (
+            train.line or _NO_LINE, "daily", train.name, towards, _direction(plan, train),
+            blocks[train.name],
+        )  # fmt: skip
+
+
+def _both(visit: Visit) -> tuple[int, int]:
+    times = [time for time in (visit.arrival, visit.departure) if time is not None]
+    return times[0], times[-1]
+
+
+def _stop_times(trains: list[Train]) -> _Rows:
+    for train in trains:
+        for number, visit in enumerate(train.visits, 1):
+            times = (f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}" for t in _both(visit))
+            yield train.name, *times, visit.station, number, *[int(visit.stop is False)] * 2
+
+
+def _held(plan: Plan, trains: list[Train]) -> list[tuple[object, ...]]:
+    """A timed transfer for each pair of trains in a required connection."""
+    by_course = defaultdict(list)
+    for train in trains:
+        by_course[train.line, _direction(plan, train)].append(train)
+
+    def times(call: CallKey, side: int) -> list[tuple[int, str]]:
+        stop = sum(c.stop for c in plan.course(call).calls[: call.position])
+        stops = ((t, [v for v in t.visits if v.stop is not False]) for t in by_course[call[:2]])
+        return sorted((_both(visits[stop])[side], train.name) for train, visits in stops)
+
+    found: dict[tuple[object, ...], None] = {}
+    for change in (c for c in plan.connections if c.required):
+        onward = times(change.onward, 1)
+        for came, feeder in times(change.feeder, 0):
+            k = bisect_left(onward, (came + change.time.low, ""))
+            if k < len(onward) and onward[k][0] - came <= (change.time.high or 0):
+                found[change.at, change.at, feeder, onward[k][1], _TIMED, ""] = None
+    return list(found)

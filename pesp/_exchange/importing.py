@@ -1,0 +1,122 @@
+"""From another program's files to a folder with a plan and its timetables."""
+
+import datetime
+import os
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from pesp._clock import minutes
+from pesp._errors import InputError
+from pesp._exchange import planning
+from pesp._exchange.detection import read_source
+from pesp._exchange.kept_values import least_headways, loosen
+from pesp._exchange.source import Keys, Source
+from pesp._files import FilePath, check_output, file_error, write_atomically
+from pesp._formats.table import table_text
+from pesp._formats.timetable_csv import write_timetable
+from pesp._plan.model import Plan
+from pesp._plan.reader import plan_from_data, read_plan
+from pesp._plan.spelling import tables_text
+from pesp._timetable.check import check
+from pesp._timetable.model import Timetable
+from pesp._timetable.violation import Violation
+
+_LARGEST_CHECKED = 200_000
+"""Calls of a day. One that is larger has only its headways measured."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Imported:
+    format: str
+    plan: Plan
+    timetable: Timetable | None
+    day: Timetable | None
+    off_pattern: tuple[str, ...]
+    assumed: tuple[str, ...]
+    dropped: tuple[str, ...]
+    broken: tuple[str, ...]
+    """The usual rules that the source breaks, and the values that it keeps."""
+    violations: tuple[Violation, ...]
+    """What the periodic timetable still breaks of the plan."""
+    files: tuple[str, ...]
+
+
+def import_plan(
+    source: FilePath, folder: FilePath, *, date: datetime.date | None = None,
+    modes: Collection[str] = (),
+) -> Imported:  # fmt: skip
+    """Write `plan.toml` in the folder, and the timetables that the source has."""
+    check_output(os.path.join(folder, "plan.toml"), [source])
+    found = read_source(source, date, modes)
+    tables = planning.plan_tables(found)
+    plan = _plan(tables, source)
+    timetable = planning.pattern_of(found, plan) if found.timed and found.services else None
+    day = Timetable(tuple(found.day)) if found.day else None
+    given = timetable or (day if day and not _too_large(day) else None)
+    broken = list(loosen(tables, plan, given, timetable is None)) if given else []
+    if timetable and "demand" not in found.beside:
+        tables["connections"] = [*found.connections, *planning.wishes(found, plan)]
+    plan = _plan(tables, source)
+    violations = check(plan, timetable) if timetable else []
+    broken += _of_the_day(plan, day) if day else []
+    tables |= {key: name for key, (name, _) in found.beside.items()}
+    said = [
+        f"Imported from {found.format}.",
+        *(f"Assumed: {text}" for text in found.assumed),
+        *broken,
+    ]
+    files = _write(
+        found, folder, tables_text(tables, said), {"timetable.csv": timetable, "day.csv": day}
+    )
+    return Imported(
+        format=found.format, plan=read_plan(files[0]), timetable=timetable, day=day,
+        off_pattern=tuple(found.off_pattern), assumed=tuple(found.assumed),
+        dropped=tuple(found.dropped), broken=tuple(broken), violations=tuple(violations),
+        files=files,
+    )  # fmt: skip
+
+
+def _plan(tables: Keys, source: FilePath) -> Plan:
+    try:
+        return plan_from_data(tables)
+    except InputError as error:
+        message = f"this makes no valid plan: {error.problems[0].message}"
+        raise file_error(
+            source, message, "correct that in the source, or import less of it"
+        ) from None
+
+
+def _too_large(day: Timetable) -> bool:
+    return sum(len(train.visits) for train in day.trains) > _LARGEST_CHECKED
+
+
+def _of_the_day(plan: Plan, day: Timetable) -> list[str]:
+    least = min(least_headways(day, None).values(), default=None)
+    kept = "" if least is None else f" Its closest trains are {minutes(least)} min apart."
+    if _too_large(day):
+        return [f"The day is too large to check here: use `pesp check --day`.{kept}"]
+    if found := check(plan, day, day=True):
+        rules = " and ".join(sorted({violation.rule for violation in found}))
+        return [f"The day has {len(found):,} conflicts ({rules}): see `pesp check --day`.{kept}"]
+    return []
+
+
+def _write(
+    source: Source, folder: FilePath, plan: str, timetables: dict[str, Timetable | None]
+) -> tuple[str, ...]:
+    contents: dict[str, str | bytes | Timetable] = {
+        "plan.toml": plan,
+        **dict(source.beside.values()),
+    }
+    contents |= {name: timetable for name, timetable in timetables.items() if timetable}
+    if source.off_pattern:
+        contents["off-pattern.csv"] = table_text(["train"], ([name] for name in source.off_pattern))
+    files = {os.path.join(folder, name): content for name, content in contents.items()}
+    for file in files:
+        check_output(file, source.files)
+    for file, content in reversed(files.items()):
+        if isinstance(content, Timetable):
+            write_timetable(content, file)
+        else:
+            write_atomically(file, content)
+    return tuple(files)

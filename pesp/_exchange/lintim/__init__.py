@@ -1,0 +1,1 @@
+"""LinTim data sets, as plans and timetables."""

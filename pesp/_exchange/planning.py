@@ -1,0 +1,154 @@
+"""From a source to the tables of a plan, and the timetable that came with it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, pairwise, permutations
+
+from pesp._exchange import windows
+from pesp._exchange.calls import km_between
+from pesp._exchange.source import Keys, Source, route_of, some
+from pesp._plan.keys import FORMAT
+from pesp._plan.model import CallKey, Plan
+from pesp._plan.spelling import duration
+from pesp._timetable.model import Timetable, Train
+from pesp._timetable.times import arrival, departure, event_times, shifted
+
+_GOOD_CHANGE = 10 * 60
+"""The longest wait, beyond the time to change, of a change that counts as intended."""
+_CHANGERS = 20
+_MOST_WISHES = 5000
+_MOST_AT_A_STATION = 60
+
+
+def plan_tables(source: Source) -> Keys:
+    if source.timed and source.services:
+        _set_moving(source)
+    if source.services and not any(service.windows for service in source.services):
+        source.assumed += windows.ASSUMED
+    step = source.top.pop("step", None) or windows.step_for(source.services)
+    period = source.top.pop("period", None) or math.lcm(*(s.every for s in source.services), 60)
+    return {
+        "format": FORMAT,
+        "name": source.name[:200],
+        "period": duration(period if source.services else 3600),
+        "step": step,
+        **source.top,
+        "defaults": source.defaults,
+        "stations": [{"id": id, **keys} for id, keys in source.stations.items()],
+        "sections": [{"between": list(ends), **keys} for ends, keys in _sections(source).items()],
+        "lines": [windows.line_keys(service, step, source.timed) for service in source.services],
+        "connections": source.connections,
+    }
+
+
+def _set_moving(source: Source) -> None:
+    changed = []
+    for service in source.services:
+        before, service.trains = service.trains, tuple(map(windows.moving, service.trains))
+        if [*map(event_times, before)] != [*map(event_times, service.trains)]:
+            changed.append(service.id)
+    if changed:
+        source.assumed.append(
+            f"In the pattern, a run of no time takes 30 seconds: {some(changed)}."
+        )
+
+
+def _sections(source: Source) -> dict[tuple[str, str], Keys]:
+    found, measured = dict(source.sections), False
+    trains = (*(train for s in source.services for train in s.trains), *source.day)
+    for route in dict.fromkeys(map(route_of, trains)):
+        for one, other in pairwise(route):
+            if (one, other) not in found and (other, one) not in found:
+                km = km_between(source.stations[one], source.stations[other])
+                found[one, other] = {"km": round(km, 2)} if km else {}
+                measured = measured or bool(km)
+    if not any("tracks" in keys for keys in found.values()):
+        source.assumed.append("Every section has two tracks. Give single ones `tracks = 1`.")
+    if measured:
+        source.assumed.append("A section's km is the straight line between its stations.")
+    return found
+
+
+def pattern_of(source: Source, plan: Plan) -> Timetable:
+    """Named as `design` would name its trains."""
+    trains: dict[str, Train] = {}
+    for service in source.services:
+        for course, model in zip(plan.lines[service.id].courses, service.trains, strict=True):
+            calls = zip(model.visits, course.calls, strict=True)
+            visits = tuple(replace(v, stop=call.stop, row=None) for v, call in calls)
+            start = departure(model, 0)
+            for number, time in enumerate(
+                range(start % service.every, plan.period, service.every), 1
+            ):
+                name = f"{course.line}-{course.heading}-{number}"
+                while name in trains:
+                    name += "'"
+                trains[name] = shifted(Train(name, service.id, visits), time - start)
+    return Timetable(tuple(trains.values()))
+
+
+def call_keys(plan: Plan, call: CallKey, arriving: bool) -> Keys:
+    """How a connection names this call."""
+    course = plan.course(call)
+    earlier = course.route[int(arriving) : call.position].count(course.route[call.position])
+    return {"line": call.line, "towards": course.heading} | (
+        {"visit": earlier + 1} if earlier else {}
+    )
+
+
+def wishes(source: Source, plan: Plan) -> list[Keys]:
+    """The timetable's good changes, so that a new design has a reason to keep them."""
+    named = {(c.feeder, c.onward) for c in plan.connections}
+    found = [
+        {"at": at, "from": call_keys(plan, one, True), "to": call_keys(plan, other, False),
+         "passengers": _CHANGERS}
+        for at, one, other in islice(_good_changes(source, plan), _MOST_WISHES)
+        if (one, other) not in named
+    ]  # fmt: skip
+    if found:
+        source.assumed.append(
+            f"{len(found):,} changes that work within {_GOOD_CHANGE // 60} minutes of the transfer "
+            f"time are wished for, by {_CHANGERS} passengers each."
+        )
+    return found
+
+
+def _good_changes(source: Source, plan: Plan) -> Iterator[tuple[str, CallKey, CallKey]]:
+    """Only where the two lines meet or part, and never back the way that the feeder came."""
+    calls: dict[str, list[tuple[CallKey, Train]]] = defaultdict(list)
+    for service in source.services:
+        for direction, train in enumerate(service.trains):
+            for k, call in enumerate(plan.lines[service.id].courses[direction].calls):
+                if call.stop:
+                    calls[call.station].append((CallKey(service.id, direction, k), train))
+    for at, here in calls.items():
+        for (one, feeder), (other, onward) in permutations(here[:_MOST_AT_A_STATION], 2):
+            if (
+                one.line == other.line
+                or not one.position
+                or other.position == len(onward.visits) - 1
+            ):
+                continue
+            came, goes = route_of(feeder), route_of(onward)
+            if (
+                goes[other.position + 1] == came[one.position - 1]
+                or goes[-1] in came[one.position :]
+            ):
+                continue
+            if (
+                other.position
+                and goes[other.position - 1] == came[one.position - 1]
+                and _stops_before(plan, one, other)
+            ):
+                continue
+            often = math.gcd(plan.lines[one.line].every, plan.lines[other.line].every)
+            wait = departure(onward, other.position) - arrival(feeder, one.position)
+            if (wait - plan.stations[at].transfer) % often <= _GOOD_CHANGE:
+                yield at, one, other
+
+
+def _stops_before(plan: Plan, one: CallKey, other: CallKey) -> bool:
+    """Whether both lines stop at the station before, where the change could be made as well."""
+    return all(plan.course(call).calls[call.position - 1].stop for call in (one, other))

@@ -1,0 +1,80 @@
+"""What a reader finds in a file, before it becomes a plan."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pesp._plan.model import Window
+from pesp._timetable.model import Train
+from pesp._toml.words import tidy
+
+Keys = dict[str, Any]
+"""One table of a plan, as its file spells it."""
+
+
+@dataclass
+class Service:
+    """A line, given by one train in each of its directions."""
+
+    id: str
+    every: int
+    trains: tuple[Train, ...]
+    keys: Keys = field(default_factory=dict)
+    dwells: Mapping[str, int] = field(default_factory=dict)
+    """The least, by station, where the source says."""
+    windows: Mapping[tuple[str, ...], Window] = field(default_factory=dict)
+    """Where the source has them: by a station for its dwell, and by two for the run."""
+
+
+@dataclass
+class Source:
+    format: str
+    name: str
+    files: list[str]
+    top: Keys = field(default_factory=dict)
+    defaults: Keys = field(default_factory=dict)
+    stations: dict[str, Keys] = field(default_factory=dict)
+    sections: dict[tuple[str, str], Keys] = field(default_factory=dict)
+    services: list[Service] = field(default_factory=list)
+    timed: bool = True
+    """If not, the services' trains only show their routes."""
+    connections: list[Keys] = field(default_factory=list)
+    day: list[Train] = field(default_factory=list)
+    line_keys: dict[str, Keys] = field(default_factory=dict)
+    """By the `line` of the day's trains."""
+    off_pattern: list[str] = field(default_factory=list)
+    beside: dict[str, tuple[str, bytes]] = field(default_factory=dict)
+    """By the key of the plan that names it, a file's name and its content."""
+    assumed: list[str] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)
+
+
+class Namer:
+    """Gives ids that a plan accepts, each only once."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._tried: Counter[str] = Counter()
+
+    def __call__(self, wish: str, otherwise: str = "unnamed") -> str:
+        name = stem = tidy(" ".join(tidy(wish).split())[:150]) or otherwise
+        while name in self._taken:
+            self._tried[stem] += 1
+            name = f"{stem}-{self._tried[stem] + 1}"
+        self._taken.add(name)
+        return name
+
+
+def some(names: Iterable[str], most: int = 6) -> str:
+    """The first few, and how many more there are."""
+    unique = list(dict.fromkeys(names))
+    return ", ".join(unique[:most]) + f" and {len(unique) - most:,} more" * (len(unique) > most)
+
+
+def route_of(train: Train) -> tuple[str, ...]:
+    return tuple([visit.station for visit in train.visits])
+
+
+def only_used(stations: Mapping[str, Keys], used: Container[str]) -> dict[str, Keys]:
+    return {id: keys for id, keys in stations.items() if id in used}

@@ -1,0 +1,42 @@
+"""A timetable in pesp's own columns, as a source for a plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from pesp._exchange.calls import merged, visits_of
+from pesp._exchange.pattern import find_pattern
+from pesp._exchange.source import Source, route_of
+from pesp._files import file_error
+from pesp._formats.timetable_csv import read_timetable
+from pesp._timetable.model import Train
+from pesp._timetable.times import departure, shifted
+
+_PERIODS = (3600, 7200)
+_REPEATS = 5
+
+
+def read_trains(file: str) -> Source:
+    source = Source("a table", Path(file).stem, [file])
+    for train in read_timetable(file).trains:
+        calls = merged(
+            (v.station, v.arrival, v.departure, v.stop is not False) for v in train.visits
+        )
+        if len(calls) > 1:
+            source.day.append(Train(train.name, train.line, visits_of(calls, lambda *_: None)))
+    if not source.day:
+        raise file_error(file, "the timetable is empty", "add a row for each train at each station")
+    source.stations = {id: {} for train in source.day for id in route_of(train)}
+    latest = max(departure(train, 0) for train in source.day)
+    period = next((period for period in _PERIODS if latest < period), None)
+    if period:
+        source.assumed.append(
+            f"All trains start before {period // 3600}:00, so they repeat from then."
+        )
+        laps = [(train, k) for train in source.day for k in range(_REPEATS)]
+        source.day = [replace(shifted(t, k * period), name=f"{k} {t.name}") for t, k in laps]
+    find_pattern(source)
+    if period:
+        source.day, source.off_pattern = [], []
+        for service in source.services:
+            del service.keys["service"]
+    return source

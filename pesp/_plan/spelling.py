@@ -1,0 +1,52 @@
+"""Values, and whole plans, as a plan's file spells them."""
+
+import json
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import tomlkit
+
+from pesp._clock import minutes
+from pesp._plan.model import Window
+
+_WIDTH = 100
+
+
+def duration(seconds: int) -> int | float | str:
+    written = minutes(seconds)
+    return written if ":" in written else float(written) if "." in written else int(written)
+
+
+def window(given: Window) -> list[int | float | str]:
+    return [duration(given.low), duration(given.high or 0)]
+
+
+def tables_text(tables: Mapping[str, Any], comments: Iterable[str] = ()) -> str:
+    """TOML with a heading for each table, and everything inside those in one line or list."""
+    plain = ("".join(c if c.isprintable() else " " for c in text) for text in comments)
+    lines = [f"# {line}" for text in plain for line in textwrap.wrap(text, _WIDTH - 2)]
+    lines += _pairs({k: v for k, v in tables.items() if not isinstance(v, list | dict)})
+    for name, value in tables.items():
+        if isinstance(value, dict) and value:
+            lines += ["", f"[{name}]", *_pairs(value)]
+        for table in value if isinstance(value, list) else ():
+            lines += ["", f"[[{name}]]", *_pairs(table)]
+    return "\n".join(lines) + "\n"
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    return [f"{tomlkit.key(key).as_string()} = {_value(value)}" for key, value in table.items()]
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if not isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")  # It is TOML too.
+    rows = [""]
+    for part in map(_value, value):
+        if rows[-1] and len(rows[-1]) + len(part) > _WIDTH - 16:
+            rows.append("")
+        rows[-1] += f"{part}, "
+    return "[" + "\n    ".join(row.rstrip() for row in rows).removesuffix(",") + "]"
