@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pesp._days.repair import Repair, repair
     from pesp._days.rollout import rollout
     from pesp._days.workings import Working, workings
+    from pesp._designer.comparison import ChangedWait, Comparison, Figures, Move, compare
     from pesp._designer.design import design
     from pesp._designer.result import Design, Fallback, LineEnergy, Robustness
     from pesp._dynamics.model import RollingStock, RunningPath
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from pesp._maxplus.simulation import Estimate, Simulation, simulate
     from pesp._maxplus.stability import stability
     from pesp._network.instance import Instance
+    from pesp._page.report import repair_report, report
     from pesp._plan.model import Plan
     from pesp._plan.reader import read_plan
     from pesp._plan.scenario import Closure, Scenario, read_scenario
@@ -49,8 +51,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BrokenTimetableError",
+    "ChangedWait",
     "CircuitStep",
     "Closure",
+    "Comparison",
     "Component",
     "Concession",
     "Cure",
@@ -59,6 +63,7 @@ __all__ = [
     "EventFigure",
     "Explanation",
     "Fallback",
+    "Figures",
     "Hit",
     "HubLink",
     "Imported",
@@ -68,6 +73,7 @@ __all__ = [
     "Journey",
     "Journeys",
     "LineEnergy",
+    "Move",
     "Occupancy",
     "PespError",
     "Plan",
@@ -96,6 +102,7 @@ __all__ = [
     "assign_tracks",
     "capacity",
     "check",
+    "compare",
     "delay",
     "design",
     "explain",
@@ -110,6 +117,8 @@ __all__ = [
     "read_timetable",
     "recovery_times",
     "repair",
+    "repair_report",
+    "report",
     "rollout",
     "runtime",
     "simulate",
@@ -141,6 +150,8 @@ _MODULES = {
     "_formats.running_path": ("read_running_path",),
     "_exchange.importing": ("Imported", "import_plan"),
     "_exchange.exporting": ("export",),
+    "_page.report": ("report", "repair_report"),
+    "_designer.comparison": ("ChangedWait", "Comparison", "Figures", "Move", "compare"),
     "_designer.design": ("design",),
     "_designer.result": (
         "LineEnergy",

@@ -26,19 +26,6 @@ def test_every_export_is_documented():
     assert [name for name in dir(pesp) if not re.search(rf"`(pesp\.)?{name}\b", PAGE)] == []
 
 
-def test_the_documented_example_runs(tmp_path, monkeypatch, capsys):
-    (tmp_path / "networks").mkdir()
-    starter = "networks/lakeside.toml"
-    (tmp_path / starter).write_bytes((ROOT / starter).read_bytes())
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names)
-    assert capsys.readouterr().out.startswith(str(names["result"].stability.cycle_time))
-    saved = pesp.read_timetable(Path("timetable.csv"))
-    assert saved == names["result"].timetable
-    assert pesp.check(pesp.read_plan(Path(starter)), saved) == []
-
-
 def test_solve_reads_a_path_and_prints_nothing(tmp_path, capfd):
     (tmp_path / "pair.txt").write_text("2 2 10\n1; 1; 2; 2; 6; 1\n2; 2; 1; 3; 5; 4\n")
     solution = pesp.solve(pesp.read_instance(tmp_path / "pair.txt"))

@@ -13,7 +13,8 @@ _LINES, _STOPS, _EVERY = 220, 30, 15
 
 def _invented_feed(path: Path) -> int:
     """Lines that share their first stations in tens, with one train in fifty a minute off."""
-    draw, stops, trips, times = random.Random(0), {}, [], list[str]()
+    draw, trips, times = random.Random(0), list[str](), list[str]()
+    stops: dict[str, tuple[float, float]] = {}
     for line in range(_LINES):
         route = [f"s{line // 10}-{k}" if k < 4 else f"s{line}x{k}" for k in range(_STOPS)]
         stops |= {id: (45 + line / 50, 8 + k / 30) for k, id in enumerate(route)}

@@ -11,6 +11,7 @@ from pesp._cli.commands import (
     build,
     capacity,
     check,
+    compare,
     delay,
     design,
     explain,
@@ -20,8 +21,10 @@ from pesp._cli.commands import (
     insert,
     platforms,
     repair,
+    report,
     rollout,
     runtime,
+    schema,
     show,
     simulate,
     solve,
@@ -31,12 +34,28 @@ from pesp._cli.commands import (
 from pesp._cli.exits import Exit
 from pesp._errors import InputError
 
+_GROUPS = {
+    "Design": [init.init, design.design, explain.explain, runtime.runtime, schema.schema],
+    "Look at a timetable": [show.show, check.check, report.report, compare.compare],
+    "Delays and capacity": [stability.stability, delay.delay, simulate.simulate, capacity.capacity],
+    "Run a day": [
+        rollout.rollout,
+        repair.repair,
+        insert.insert,
+        platforms.platforms,
+        workings.workings,
+    ],
+    "Other programs and benchmarks": [importing.import_, export.export, build.build, solve.solve],
+}
+
 
 class _Commands(click.Group):
     """Each command returns its exit status."""
 
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{c.name:9}", c.get_short_help_str()) for c in commands])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -68,27 +87,7 @@ def _defect(error: Exception) -> str:
 
 @click.group(
     cls=_Commands,
-    commands=[
-        init.init,
-        design.design,
-        explain.explain,
-        show.show,
-        check.check,
-        stability.stability,
-        delay.delay,
-        simulate.simulate,
-        capacity.capacity,
-        rollout.rollout,
-        repair.repair,
-        insert.insert,
-        platforms.platforms,
-        workings.workings,
-        runtime.runtime,
-        importing.import_,
-        export.export,
-        build.build,
-        solve.solve,
-    ],
+    commands=[command for group in _GROUPS.values() for command in group],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done, 1 the answer is no, 2 bad input, 3 out of time with no answer.",
 )

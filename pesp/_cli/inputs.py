@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+import click
+
+from pesp._cli import options
 from pesp._files import file_error
 from pesp._formats.timetable_csv import read_timetable
 from pesp._plan.model import Plan
@@ -25,3 +28,18 @@ def scenario_for(plan: Plan, file: str | None) -> Scenario | None:
 
 def station_ids(plan: Plan, given: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(station_id(plan, name) for name in given))
+
+
+def delays(plan: Plan, late: Iterable[str]) -> dict[tuple[str, str], float]:
+    """Of two for one departure, the longer."""
+    return dict(sorted((_delay(plan, given) for given in late), key=lambda pair: pair[1]))
+
+
+def _delay(plan: Plan, given: str) -> tuple[tuple[str, str], float]:
+    where, _, minutes = given.rpartition("=")
+    cuts = [k for k, character in enumerate(where) if character == "@"]
+    if not cuts:
+        message = f"{given!r} is not TRAIN@STATION=MIN, such as RE1-D-1@A=5."
+        raise click.BadParameter(message, param_hint="--late")
+    cut = next((k for k in cuts if where[k + 1 :] in plan.stations), cuts[-1])
+    return (where[:cut], where[cut + 1 :]), options.duration(minutes)

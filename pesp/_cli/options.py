@@ -150,6 +150,7 @@ scenario = click.option(
     metavar="FILE",
     help="Closures, slowdowns and single trains.",
 )
+svg = click.option("--svg", type=PATH, metavar="DIR", help="Also save each diagram there.")
 fixed_runs = click.option(
     "--fixed-runs", is_flag=True, help="Let no train run slower; it may only wait."
 )
@@ -211,6 +212,13 @@ _workers = click.option(
     metavar="N",
     help="Threads to search with; one for each core if absent.",
 )
+
+
+def late(help: str, *, required: bool) -> Callable[[Command], Command]:
+    return click.option(
+        "--late", multiple=True, required=required, metavar="TRAIN@STATION=MIN",
+        help=f"{help} May be repeated.",
+    )  # fmt: skip
 
 
 def search(command: Command) -> Command:

@@ -5,24 +5,26 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from pesp._clock import minutes
-from pesp._exchange.source import Keys, some
+from pesp._exchange.source import Keys, route_of, some
 from pesp._plan.model import Plan
 from pesp._plan.reader import plan_from_data
 from pesp._plan.spelling import duration
 from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
-from pesp._timetable.times import arrival, departure
+from pesp._timetable.times import event_times
 
 _MOST_TRACKS = 1000
 
 
 def least_headways(timetable: Timetable, period: int | None) -> dict[frozenset[str], int]:
     """By section. Without a `period`, the trains run once."""
-    moments: dict[tuple[str, str, bool], list[int]] = defaultdict(list)
+    moments: dict[tuple[str, str, int], list[int]] = defaultdict(list)
+    routes = defaultdict(list)
     for train in timetable.trains:
-        for k, (here, there) in enumerate(pairwise(train.visits)):
-            moments[here.station, there.station, True].append(departure(train, k))
-            moments[here.station, there.station, False].append(arrival(train, k + 1))
+        routes[route_of(train)].append(event_times(train))
+    for route, rows in routes.items():
+        for k, column in enumerate(zip(*rows, strict=True)):
+            moments[route[k // 2], route[k // 2 + 1], k % 2] += column
     found: dict[frozenset[str], int] = {}
     for (one, other, _), times in moments.items():
         times = sorted(time % period for time in times) if period else sorted(times)

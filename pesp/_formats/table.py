@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -195,12 +196,11 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(header)
-    writer.writerows([_as_text(cell) for cell in row] for row in rows)
+    writer.writerows([_as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
     return out.getvalue()
 
 
-def _as_text(cell: object) -> object:
-    if not isinstance(cell, str):
-        return cell
+@lru_cache(maxsize=1 << 17)
+def _as_text(cell: str) -> str:
     text = cell.strip().replace("\r", "\n")
     return "'" + text if _FORMULA.match(text) else text

@@ -26,12 +26,12 @@ def stability(plan: Plan, timetable: Timetable) -> Stability:
     found = islice(circuits(graph, graph.weighted(graph.minimum, graph.tokens)), _CIRCUITS)
     impact, sensitivity = exposures(graph)
     steps = tuple(_steps(graph, circuit.arcs) for circuit in found)
-    return replace(_figures(graph), circuits=steps, impact=impact, sensitivity=sensitivity)
+    return replace(main_figures(graph), circuits=steps, impact=impact, sensitivity=sensitivity)
 
 
 def verified_stability(plan: Plan, pattern: Pattern) -> Stability:
     """The main figures, for the pattern of a timetable that has passed `check`."""
-    return _figures(event_graph(plan, pattern))
+    return main_figures(event_graph(plan, pattern))
 
 
 def circuits(graph: EventGraph, weighted: Graph) -> Iterator[Circuit]:
@@ -48,7 +48,7 @@ def slack_graph(graph: EventGraph) -> Graph:
     return graph.weighted(-graph.slack, np.ones_like(graph.tokens))
 
 
-def _figures(graph: EventGraph) -> Stability:
+def main_figures(graph: EventGraph) -> Stability:
     found, period = ratios(graph.weighted(graph.minimum, graph.tokens)), graph.period
     if not (ranked := found.ranked()):
         return Stability(None, period / 60, stable=True, margin=None, critical_circuit=())

@@ -65,7 +65,7 @@ def broken_in(network, timetable, keys):
 
 def test_on_random_plans_the_conflict_is_infeasible_and_minimal():
     kinds, conflicts = set(), 0
-    for seed in range(70):
+    for seed in range(110):
         whole, judge = (
             plan_from_data(tiny_plan(seed, most=300)),
             Judge(Options(), Clock(False), 1e3),

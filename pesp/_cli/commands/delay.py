@@ -19,13 +19,7 @@ _UNKNOWN = {"settling_time": None, "total_delay": None, "delayed_trains": ()}
 @click.command(short_help="Follow given delays until they die out.")
 @options.plan
 @options.timetable
-@click.option(
-    "--late",
-    multiple=True,
-    required=True,
-    metavar="TRAIN@STATION=MIN",
-    help="The train leaves the station so many minutes late. May be repeated.",
-)
+@options.late("The train leaves the station so many minutes late.", required=True)
 @options.holding
 @options.json
 def delay(
@@ -33,9 +27,10 @@ def delay(
 ) -> Exit:
     """Show whom given delays hit in the periodic TIMETABLE of PLAN, and when they are gone."""
 
+    from pesp._cli.inputs import delays
+
     def work(plan: "Plan", timetable: "Timetable") -> "Spread":
-        initial = sorted((_parse(plan, given) for given in late), key=lambda pair: pair[1])
-        return pesp.delay(plan, timetable, dict(initial), **holding)
+        return pesp.delay(plan, timetable, delays(plan, late), **holding)
 
     plan, found = analyse(plan_file, timetable_file, as_json, work, _UNKNOWN)
     if as_json:
@@ -45,13 +40,3 @@ def delay(
 
         output.tables(spread(plan, found))
     return Exit.DONE if found.dies_out else Exit.NO
-
-
-def _parse(plan: "Plan", given: str) -> tuple[tuple[str, str], float]:
-    where, _, minutes = given.rpartition("=")
-    cuts = [k for k, character in enumerate(where) if character == "@"]
-    if not cuts:
-        message = f"{given!r} is not TRAIN@STATION=MIN, such as RE1-D-1@A=5."
-        raise click.BadParameter(message, param_hint="--late")
-    cut = next((k for k in cuts if where[k + 1 :] in plan.stations), cuts[-1])
-    return (where[:cut], where[cut + 1 :]), options.duration(minutes)

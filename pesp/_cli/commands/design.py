@@ -13,7 +13,7 @@ from pesp._cli.exits import Exit, after_search
 if TYPE_CHECKING:
     from pesp import Design, Journeys, Plan
 
-_WRITING = 2e-5
+_WRITING, _DRAWING = 2e-5, 9e-4
 """Seconds for each row of the timetable."""
 _SHOWING = 5e-4
 """Seconds for each call of a line at a station."""
@@ -21,7 +21,8 @@ _SHOWING = 5e-4
 
 @click.command(short_help="Design a verified timetable for a plan.")
 @options.plan
-@options.output("DIR", "Write DIR/timetable.csv.")
+@options.output("DIR", "Write DIR/timetable.csv and DIR/report.html.")
+@click.option("--no-report", is_flag=True, help="Leave out DIR/report.html.")
 @options.search
 @options.solver
 @click.option("--relax", is_flag=True, help="If need be, give up as few rules as possible.")
@@ -45,6 +46,7 @@ def design(
     start: str | None,
     stations: tuple[str, ...],
     as_json: bool,
+    no_report: bool,
     **search: Any,
 ) -> Exit:
     """Find the best clock-face timetable for PLAN, check it, and analyse its stability.
@@ -58,12 +60,21 @@ def design(
     sources = plan.files if start is None else (*plan.files, start)
     file = None if target is None else os.path.join(target, "timetable.csv")
     searching.check_target(file, plan.files, start)
+    page = None if target is None or no_report else os.path.join(target, "report.html")
+    if (
+        page
+        and not search["work_limit"]
+        and _drawing(plan) > max(1, (time_limit or options.TIME_LIMIT) / 4)
+    ):
+        output.note("The time limit is too short for the page. `pesp report` draws it.")
+        page = None
+    searching.check_target(page, sources, None)
     first = None if start is None else inputs.timetable_for(plan, start)
     search["chance"] /= 100
     search["day"] = search.pop("day_start"), search.pop("day_end")
     run = pesp.design  # Imported before the clock is read.
     with searching.Watch(time_limit, search["work_limit"]) as watch:
-        left = watch.left(_reserve(plan, as_json))
+        left = watch.left(_reserve(plan, as_json) + _drawing(plan) * bool(page))
         result = run(plan, time_limit=left, start=first, progress=watch, **search)
     timetable = result.timetable
     file = searching.save_timetable(timetable, file, sources, "timetable.csv", result.interrupted)
@@ -73,6 +84,9 @@ def design(
         searching.save_timetable(
             result.fallback.day, os.path.join(target, "day.csv"), sources, "day.csv", False
         )
+    if page and timetable:
+        pesp.report(result.amended or plan, timetable, page, inputs=sources)
+        output.note(f"Wrote {page}")
     if as_json:
         output.as_json(_fields(plan, result) | {"seconds": round(watch.elapsed(), 3), "file": file})
     else:
@@ -97,10 +111,17 @@ def _save_plan(plan: "Plan", timetable: str | None, sources: tuple[str, ...]) ->
         output.note(f"Wrote {file}, the plan that the timetable is valid for.")
 
 
+def _rows(plan: "Plan") -> int:
+    return sum(len(c.calls) * plan.period // plan.lines[c.line].every for c in plan.courses())
+
+
+def _drawing(plan: "Plan") -> float:
+    return 0.25 + _DRAWING * _rows(plan)
+
+
 def _reserve(plan: "Plan", as_json: bool) -> float:
-    calls = [(len(c.calls), plan.period // plan.lines[c.line].every) for c in plan.courses()]
-    writing = _WRITING * sum(count * trains for count, trains in calls)
-    return writing if as_json else writing + 0.1 + _SHOWING * sum(count for count, _ in calls)
+    showing = 0.1 + _SHOWING * sum(len(course.calls) for course in plan.courses())
+    return _WRITING * _rows(plan) + showing * (not as_json)
 
 
 def _fields(plan: "Plan", result: "Design") -> dict[str, object]:

@@ -13,7 +13,7 @@ from pesp._cli.exits import Exit, after_search
 if TYPE_CHECKING:
     from pesp import Repair
 
-_WRITING = 1e-5
+_WRITING, _DRAWING = 1e-5, 6e-5
 """Seconds for each row."""
 
 
@@ -22,6 +22,11 @@ _WRITING = 1e-5
 @options.day
 @options.scenario
 @options.output("OUT.csv", "The repaired day. Closures go to OUT.closures.toml.")
+@click.option(
+    "--report", "page", type=options.PATH, metavar="FILE.html",
+    help="Draw the wished and the new paths on this page.",
+)  # fmt: skip
+@options.svg
 @options.minutes("--earlier", "The most by which a time may move forward.", 10)
 @options.minutes("--later", "The most by which a time may move back.", 10)
 @click.option(
@@ -40,7 +45,7 @@ _WRITING = 1e-5
 @options.json
 def repair(
     plan_file: str, day_file: str, scenario_file: str | None, target: str | None,
-    time_limit: float | None, as_json: bool, **more: Any,
+    page: str | None, svg: str | None, time_limit: float | None, as_json: bool, **more: Any,
 ) -> Exit:  # fmt: skip
     """Move the trains of DAY.csv as little as possible, so that none is in another's way on the
     track of PLAN. A train is cancelled only if nothing else works.
@@ -59,10 +64,17 @@ def repair(
         else ()
     ):
         check_output(file, sources)
+    if svg and not page:
+        raise click.UsageError("--svg saves the diagrams of a page: add --report FILE.html.")
+    searching.check_target(page, sources, None)
     with searching.Watch(time_limit, more["work_limit"]) as watch:
-        reserve = _WRITING * sum(len(train.visits) for train in day.trains) + 0.3 * (not as_json)
+        rows = sum(len(train.visits) for train in day.trains)
+        reserve = (_WRITING + _DRAWING * bool(page)) * rows + 0.3 * (not as_json)
         result = run(plan, day, scenario, time_limit=watch.left(reserve), progress=watch, **more)
     written = _save(result, target, sources)
+    if page:
+        pesp.repair_report(plan, result, page, svg=svg, inputs=(*sources, *filter(None, [target])))
+        output.note(f"Wrote {page}")
     if as_json:
         output.as_json(_fields(result) | written | {"seconds": round(watch.elapsed(), 3)})
     else:
@@ -94,6 +106,7 @@ def _save(result: "Repair", target: str | None, sources: tuple[str, ...]) -> dic
 def _fields(result: "Repair") -> dict[str, object]:
     names = "status deviation objective bound changed cancelled reasons missed interrupted"
     known = result.objective is not None and result.bound is not None
+    gap = 1 - (result.bound or 0) / result.objective if result.objective else 0.0
     closures = (
         {
             "between": c.between,
@@ -104,11 +117,7 @@ def _fields(result: "Repair") -> dict[str, object]:
         for c in result.closures
     )
     return {name: getattr(result, name) for name in names.split()} | {
-        "gap": 1 - (result.bound or 0) / result.objective
-        if known and result.objective
-        else 0.0
-        if known
-        else None,
+        "gap": gap if known else None,
         "closures": list(closures),
         "conflicts": [asdict(conflict) for conflict in result.conflicts],
     }

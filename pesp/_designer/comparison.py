@@ -1,0 +1,146 @@
+"""Two periodic timetables side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+from pesp._maxplus.stability import verified_stability
+from pesp._plan.hubs import hub_wishes
+from pesp._plan.model import Connection, Plan
+from pesp._plan.naming import heading
+from pesp._timetable.broken import BrokenTimetableError
+from pesp._timetable.check import check
+from pesp._timetable.figures import costs, travel_time, vehicles, waits
+from pesp._timetable.journeys import journeys
+from pesp._timetable.model import Timetable
+from pesp._timetable.pattern import Pattern, match
+from pesp._timetable.times import event_times
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Figures:
+    """Of one period, in minutes. One that breaks a rule has no stability."""
+
+    objective: float
+    travel_time: float
+    on_board: float
+    mean_wait: float | None
+    vehicles: int
+    vehicles_by_line: Mapping[str, int]
+    cycle_time: float | None
+    margin: float | None
+    stable: bool | None
+    violations: int
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A direction of a line. None stands for a timetable that does not have it."""
+
+    line: str
+    origin: str
+    towards: str
+    shift: float | None
+    """Of its first departure."""
+    journey_before: float | None
+    journey_after: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class ChangedWait:
+    at: str
+    feeder: str
+    onward: str
+    passengers: float
+    before: float
+    after: float
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    before: Figures
+    after: Figures
+    moved: tuple[Move, ...]
+    connections: tuple[ChangedWait, ...]
+    """Those whose wait differs, the one that matters most first."""
+
+
+def compare(
+    plan: Plan, before: Timetable, after: Timetable, *, after_plan: Plan | None = None
+) -> Comparison:
+    """Raises BrokenTimetableError if either lacks trains, or has them unevenly spaced."""
+    sides = [(plan, before), (after_plan or plan, after)]
+    figures = [_figures(*side) for side in sides]
+    old, new = ((own, match(own, timetable)) for own, timetable in sides)
+    were, are = _waits(*old), _waits(*new)
+    changed = [
+        ChangedWait(*key, are[key][0], were[key][1], are[key][1]) for key in were if key in are
+    ]
+    changed.sort(key=lambda wait: -wait.passengers * abs(wait.after - wait.before))
+    differing = tuple(wait for wait in changed if wait.before != wait.after)
+    return Comparison(figures[0], figures[1], tuple(_moves(old, new)), differing)
+
+
+def _figures(plan: Plan, timetable: Timetable) -> Figures:
+    broken = check(plan, timetable)
+    if any(violation.rule in ("service", "spacing") for violation in broken):
+        raise BrokenTimetableError(broken)
+    pattern = match(plan, timetable)
+    stability, fleet = (
+        None if broken else verified_stability(plan, pattern),
+        vehicles(plan, pattern),
+    )
+    pairs = [(c.passengers, w.wait) for c in _changes(plan) for w in waits(plan, pattern, c)]
+    changing = sum(passengers for passengers, _ in pairs)
+    times = [event_times(train) for trains in pattern.trains.values() for train in trains]
+    return Figures(
+        objective=costs(plan, pattern).total
+        + (journeys(plan, pattern).extra if plan.demand else 0),
+        travel_time=travel_time(plan, pattern),
+        on_board=sum(own[-1] - own[0] for own in times) / 60,
+        mean_wait=sum(n * wait for n, wait in pairs) / changing / 60 if changing else None,
+        vehicles=sum(fleet.values()),
+        vehicles_by_line=fleet,
+        cycle_time=stability.cycle_time if stability else None,
+        margin=stability.margin if stability else None,
+        stable=stability.stable if stability else None,
+        violations=len(broken),
+    )
+
+
+def _changes(plan: Plan) -> Iterator[Connection]:
+    return chain(plan.connections, hub_wishes(plan))
+
+
+def _waits(plan: Plan, pattern: Pattern) -> dict[tuple[str, str, str], tuple[float, float]]:
+    """The passengers and the mean wait of each change."""
+    found = {}
+    for change in _changes(plan):
+        own = [pair.wait / 60 for pair in waits(plan, pattern, change)]
+        key = change.at, heading(plan, change.feeder), heading(plan, change.onward)
+        found[key] = change.passengers, sum(own) / len(own)
+    return found
+
+
+def _moves(*sides: tuple[Plan, Pattern]) -> Iterator[Move]:
+    old, new = (
+        {
+            (c.line, c.route[0], c.heading): (
+                event_times(pattern.trains[c.line, c.direction][0]),
+                plan.lines[c.line].every,
+            )
+            for c in plan.courses()
+        }
+        for plan, pattern in sides
+    )
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            lengths = [
+                (side[key][0][-1] - side[key][0][0]) / 60 if key in side else None
+                for side in (old, new)
+            ]
+            shift = None
+            if key in old and key in new:
+                every = min(old[key][1], new[key][1])
+                shift = ((new[key][0][0] - old[key][0][0] + every // 2) % every - every // 2) / 60
+            yield Move(*key, shift, lengths[0], lengths[1])

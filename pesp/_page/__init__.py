@@ -1,0 +1,1 @@
+"""The report: one HTML page of diagrams, each of which is also an SVG file."""

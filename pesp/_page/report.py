@@ -1,0 +1,201 @@
+"""The report on a timetable, or on a repair."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from pesp._clock import clock, minutes
+from pesp._errors import refuse
+from pesp._files import FilePath, check_output, write_atomically
+from pesp._page.books import day_books, line_books
+from pesp._page.markup import table
+from pesp._page.occupation import occupation
+from pesp._page.page import Chapter, page, svg_file
+from pesp._page.scene import Scene
+from pesp._page.svg import Figure
+from pesp._page.time_distance import time_distance
+from pesp._plan.model import Plan
+from pesp._plan.scenario import Scenario
+from pesp._timetable.check import check
+from pesp._timetable.figures import travel_time, vehicles
+from pesp._timetable.model import Timetable
+from pesp._timetable.pattern import match
+from pesp._timetable.violation import Violation
+
+if TYPE_CHECKING:
+    from pesp._days.repair import Repair
+
+_MOST_LISTED = 500
+_Facts = list[tuple[str, str]]
+
+
+def report(
+    plan: Plan, timetable: Timetable, path: FilePath, *, day: bool = False,
+    scenario: Scenario | None = None, late: Mapping[tuple[str, str], float] | None = None,
+    svg: FilePath | None = None, inputs: Iterable[FilePath] = (),
+) -> list[Violation]:  # fmt: skip
+    """Write the page, and each diagram into the folder `svg`. Returns what `check` finds.
+
+    `late` are the delays whose spreading is shown, as for `delay`.
+    """
+    if not timetable.trains:
+        refuse("the timetable has no trains", "give one that has")
+    broken = check(plan, timetable, day=day, scenario=scenario)
+    whole = not day and all(v.rule not in ("service", "spacing") for v in broken)
+    scene = Scene(
+        plan, timetable, broken, None if day else plan.period,
+        match(plan, timetable) if whole else None, closures=scenario.closures if scenario else (),
+    )  # fmt: skip
+    facts = [("trains" if day else "trains in a period", f"{len(timetable.trains):,}")]
+    chapters = [_broken(scene, "Broken rules"), _paths(scene)]
+    chapters += (
+        _of_a_pattern(scene, facts, late or {}) if whole else [_tracks(scene), _day_book(scene)]
+    )
+    kind = (
+        "The trains of a day"
+        if day
+        else f"Clock-face timetable, repeating every {minutes(plan.period)} min"
+    )
+    verdict = "It breaks rules of its plan" if broken else "It keeps every rule of its plan"
+    _write(scene, f"{kind}. {verdict}.", facts, chapters, path, svg, inputs)
+    return broken
+
+
+def repair_report(
+    plan: Plan, repair: "Repair", path: FilePath, *, svg: FilePath | None = None,
+    inputs: Iterable[FilePath] = (),
+) -> None:  # fmt: skip
+    """Write the page with the wished and the new paths, the closures and the conflicts."""
+    touched, day = {*repair.changed, *repair.cancelled}, repair.timetable or repair.wished
+    wished = [train for train in repair.wished.trains if train.name in touched]
+    scene = Scene(plan, day, repair.conflicts, None, wished=wished, closures=repair.closures)
+    facts = [
+        ("trains", f"{len(day.trains):,}"),
+        ("conflicts as wished", f"{len(repair.conflicts):,}"),
+    ]
+    if repair.timetable:
+        facts += [
+            ("changed", f"{len(repair.changed):,}"),
+            ("cancelled", f"{len(repair.cancelled):,}"),
+        ]
+        facts.append(("minutes of deviation", f"{repair.deviation or 0:,.6g}"))
+    reasons = [Figure("Trains", None, beside=table(("train", "why"), repair.reasons.items()))]
+    chapters = [
+        _paths(scene), Chapter("cancelled", "Cancelled", "", reasons * bool(repair.reasons)),
+        _day_book(scene), _broken(scene, "Conflicts as wished"), _tracks(scene),
+    ]  # fmt: skip
+    verdict = (
+        f"A repaired day: {repair.status}, and checked"
+        if repair.timetable
+        else "No repair was found"
+    )
+    _write(scene, f"{verdict}.", facts, chapters, path, svg, inputs)
+
+
+def _write(
+    scene: Scene, subtitle: str, facts: _Facts, chapters: list[Chapter], path: FilePath,
+    folder: FilePath | None, inputs: Iterable[FilePath],
+) -> None:  # fmt: skip
+    chapters = [chapter for chapter in chapters if chapter.figures]
+    inputs = (*inputs, *scene.plan.files, *filter(None, [scene.timetable.file]))
+    texts = {os.fspath(path): page(scene, subtitle, facts, chapters)}
+    for chapter in chapters if folder else ():
+        for number, figure in enumerate(chapter.figures, 1):
+            name = "-".join([chapter.id, str(number), *re.findall(r"\w+", figure.title.lower())])[
+                :60
+            ]
+            if folder and figure.content is not None:
+                texts[os.path.join(folder, f"{name}.svg")] = svg_file(figure)
+    for file in texts:
+        check_output(file, inputs)
+    for file, text in texts.items():
+        write_atomically(file, text)
+
+
+def _paths(scene: Scene) -> Chapter:
+    lead = "Point at a train for its times. Single track is shaded, with one rail at the left. "
+    lead += "A ring is a crossing, and a diamond an overtaking."
+    if scene.wished:
+        lead += " A dashed path is as wished, and a heavy one as repaired."
+    if scene.violations or scene.closures:
+        lead += " Conflicts are red with a dashed frame, and closures grey."
+    return Chapter("paths", "Time and distance", lead, list(time_distance(scene)))
+
+
+def _tracks(scene: Scene) -> Chapter:
+    lead = "A hollow bar is a passing train. Trains without a given track are in the rows for any."
+    return Chapter("tracks", "Track occupation", lead, list(occupation(scene)))
+
+
+def _day_book(scene: Scene) -> Chapter:
+    title = "Changed trains" if scene.wished else "Timetable book"
+    return Chapter("book", title, "Italics are passing times.", list(day_books(scene)))
+
+
+def _broken(scene: Scene, title: str) -> Chapter:
+    found = scene.violations[:_MOST_LISTED]
+    rows = (("" if v.time is None else clock(round(60 * v.time)), v.rule, v.message) for v in found)
+    heading = f"{len(scene.violations):,} in all" + f", the first {_MOST_LISTED}" * (
+        len(scene.violations) > _MOST_LISTED
+    )
+    return Chapter(
+        "broken",
+        title,
+        "",
+        [Figure(heading, None, beside=table((">when", "rule", "what"), rows))] * bool(found),
+    )
+
+
+def _of_a_pattern(
+    scene: Scene, facts: _Facts, late: Mapping[tuple[str, str], float]
+) -> Iterator[Chapter]:
+    from pesp._page.clocks import hub_clocks
+    from pesp._page.network import network_graph
+    from pesp._page.speeds import speed_profiles
+
+    plan, pattern = scene.plan, scene.pattern
+    assert pattern is not None
+    facts[:0] = [("lines", f"{len(plan.lines):,}"), ("stations", f"{len(plan.stations):,}")]
+    facts.append(("vehicles", f"{sum(vehicles(plan, pattern).values()):,}"))
+    facts.append(("passenger-hours in a period", f"{travel_time(plan, pattern) / 60:,.0f}"))
+    yield Chapter("network", "Network", "", list(network_graph(scene)))
+    lead = (
+        "Arrows point in for arrivals and out for departures. Arcs are changes within 15 minutes."
+    )
+    yield Chapter("hubs", "Hubs", lead, list(hub_clocks(scene)))
+    yield _tracks(scene)
+    yield Chapter(
+        "book", "Timetable book", "Italics are passing times.", list(line_books(scene)), True
+    )
+    if not scene.violations:
+        yield _stability(scene, facts, late)
+    yield Chapter("speeds", "Speed profiles", "", list(speed_profiles(scene)))
+
+
+def _stability(scene: Scene, facts: _Facts, late: Mapping[tuple[str, str], float]) -> Chapter:
+    from pesp._maxplus.event_graph import event_graph
+    from pesp._maxplus.stability import main_figures
+    from pesp._page import stability
+
+    assert scene.pattern is not None
+    if not all(0 <= size <= 1440 for size in late.values()):
+        refuse("a delay is out of range", "give 0 to 1440 minutes")
+    found = main_figures(graph := event_graph(scene.plan, scene.pattern))
+    lead = "Stable: every delay dies out." if found.stable else "Critical: some delays never fade."
+    if found.cycle_time is not None:
+        facts.append(
+            (
+                "min cycle time, " + ("stable" if found.stable else "critical"),
+                f"{found.cycle_time:.4g}",
+            )
+        )
+        lead += (
+            f" In this order the trains need {found.cycle_time:.4g} of {found.period:g} "
+            f"minutes, and {found.margin or 0:.2f} could be added to every minimum time."
+        )
+    figures = [
+        *stability.critical_circuit(scene, found), *stability.recovery(scene, graph, found),
+        *stability.delay_spread(scene, graph, found, late),
+    ]  # fmt: skip
+    return Chapter("stability", "Stability", lead, figures)

@@ -1,0 +1,72 @@
+"""Two timetables side by side."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
+from pesp._designer.comparison import Comparison
+from pesp._plan.model import Plan
+from pesp._reporting.tables import facts, span, table
+
+_MOST_WAITS = 15
+_NAMES = {
+    "objective": "Objective, passenger-minutes",
+    "travel_time": "Travel time, passenger-minutes",
+    "on_board": "Trains' journeys, min",
+    "mean_wait": "Mean wait in a change, min",
+    "vehicles": "Vehicles",
+    "cycle_time": "Cycle time, min",
+    "margin": "Stability margin, min",
+    "violations": "Broken rules",
+}
+
+
+def _both(before: float | None, after: float | None) -> list[str]:
+    change = "" if before is None or after is None else _signed(after - before)
+    return [*("-" if value is None else span(value) for value in (before, after)), change]
+
+
+def _signed(value: float) -> str:
+    return "" if abs(value) < 0.005 else f"{'+' * (value > 0)}{span(value)}"
+
+
+def comparison(plan: Plan, found: Comparison) -> Iterator[RenderableType]:
+    def name(id: str) -> str:
+        return plan.stations[id].name if id in plan.stations else id
+
+    sides, columns = (found.before, found.after), (">before", ">after", ">change")
+    rows = [
+        [words, *_both(*(getattr(side, key) for side in sides))] for key, words in _NAMES.items()
+    ]
+    verdicts = ({True: "stable", False: "critical", None: "-"}[side.stable] for side in sides)
+    yield table(plan.name, ("", *columns), [*rows, ["Verdict", *verdicts, ""]])
+    if not found.moved:
+        yield facts("What moved", [("Nothing", "every train has the same times in both")])
+        return
+    moves = (
+        [
+            m.line,
+            name(m.origin),
+            name(m.towards),
+            _signed(m.shift or 0),
+            *_both(m.journey_before, m.journey_after),
+        ]
+        for m in found.moved
+    )
+    note = "In minutes: the shift of the first departure, and the journey before and after."
+    yield table("What moved", ("line", "from", "to", ">shift", *columns), moves, note)
+    old, new = (side.vehicles_by_line for side in sides)
+    if fleet := [
+        [id, *_both(old.get(id), new.get(id))]
+        for id in {**old, **new}
+        if old.get(id) != new.get(id)
+    ]:
+        yield table("Vehicles", ("line", *columns), fleet)
+    if found.connections:
+        waits = (
+            [name(w.at), w.feeder, w.onward, *_both(w.before, w.after)]
+            for w in found.connections[:_MOST_WAITS]
+        )
+        more = len(found.connections) - _MOST_WAITS
+        note = f"--json lists {more:,} more, which matter less." * (more > 0)
+        yield table("Waits that changed", ("at", "from", "on", *columns), waits, note)
