@@ -41,6 +41,7 @@ def _from_file(file: str, sheet: str | None, draft: Draft) -> Iterator[Pair]:
     ids |= {id: id for id in draft.stations}
     table = read_table(file, ("origin", "destination", "passengers"), (), ids, sheet, "demand")
     problems = Problems(table.file)
+    count = -1
     for count, (line, (origin, destination, passengers)) in enumerate(table.rows):
         if count == MAX_PAIRS:
             problems.add(line, f"there are over {MAX_PAIRS:,} pairs", "leave out the smallest")
@@ -50,6 +51,8 @@ def _from_file(file: str, sheet: str | None, draft: Draft) -> Iterator[Pair]:
             yield Pair(*ends, _passengers(passengers, table.separator))
         except BadValue as bad:
             problems.add(line, bad.message, bad.fix)
+    if count < 0:
+        problems.add(None, "the table is empty: it has only a header", "add a row for each pair")
     problems.raise_any()
 
 

@@ -86,6 +86,8 @@ def _rows(table: Table, schema: Schema, ids: set[str]) -> tuple[list[int], list[
                 problems.add(line, f"{name}: {bad.message}", bad.fix)
         lines.append(line)
         rows.append(row)
+    if not rows:
+        problems.add(None, "the table is empty: it has only a header", "add its rows")
     problems.raise_any()
     return lines, rows
 

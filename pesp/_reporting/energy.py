@@ -1,6 +1,7 @@
 """Running times, speed profiles and energy."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from rich.console import RenderableType
 
@@ -29,10 +30,16 @@ def running_time(
     if run.seconds > run.shortest_seconds:
         pairs.append(("Flat out", f"{_lasting(run.shortest_seconds)}, {run.flat_out_kwh:,.1f} kWh"))
     yield facts("Run", pairs)
+    lasting = [
+        p
+        for p, q in pairwise(run.profile)
+        if p.label or p.phase == "standing" or q.seconds - p.seconds > 0.3
+    ]
+    shown = [*lasting, run.profile[-1]]
     rows = (
         (f"{p.metres / 1000:.3f}", f"{p.seconds:.1f}", f"{p.speed_kmh:.1f}", f"{p.limit_kmh:.0f}",
          f"{p.energy_kwh:.1f}", p.phase, p.label)
-        for p, before in zip(run.profile, (None, *run.profile), strict=False)
+        for p, before in zip(shown, (None, *shown), strict=False)
         if not before or p.label or (p.phase, p.limit_kmh) != (before.phase, before.limit_kmh)
     )  # fmt: skip
     columns = (">km", ">seconds", ">km/h", ">limit", ">kWh", "from here", "point")

@@ -106,12 +106,11 @@ def _calls(feed: Feed, trips: dict[str, Trip], station_of: dict[str, str]) -> di
         try:
             if stop not in station_of:
                 raise BadValue(f"there is no stop {quoted(stop)}", "add it to stops.txt")
-            if not (place.isdecimal() and len(place) < 19):
-                raise BadValue(f"stop_sequence is {quoted(place)}", "write a whole number")
+            order = int(place) if place.isdecimal() and len(place) < 19 else int(number(place))
             times = time_of_day(came) if came else None, time_of_day(left) if left else None
         except BadValue as bad:
             raise feed.error("stop_times", line, bad.message, bad.fix) from None
-        found[trip].append((int(place), (station_of[stop], *times, not on == off == "1")))
+        found[trip].append((order, (station_of[stop], *times, not on[:1] == off[:1] == "1")))
     ordered = ((id, sorted(found.pop(id), key=lambda pair: pair[0])) for id in list(found))
     return {id: _over_midnight(merged(call for _, call in calls)) for id, calls in ordered}
 

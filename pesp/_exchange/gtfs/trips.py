@@ -75,7 +75,7 @@ def _routes(feed: Feed, source: Source, modes: Collection[str]) -> dict[str, str
 
 
 def _mode(text: str) -> str:
-    number = int(text) if re.fullmatch("[0-9]{1,6}", text) else -1
+    number = int(float(text)) if re.fullmatch(r"[0-9]{1,6}(\.0*)?", text) else -1
     return next((mode for mode, numbers in MODES.items() if number in numbers), "other")
 
 
