@@ -15,7 +15,7 @@ from pesp._cli.exits import Exit
 def main() -> NoReturn:
     """Run the command in `sys.argv`, and end the process."""
     began = time.monotonic() - time.process_time()
-    gc.set_threshold(200_000)  # A large timetable is many objects, and none of them is garbage.
+    gc.set_threshold(200_000, 100)  # A large timetable is many objects, and none is garbage.
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, _quit)
     for stream in (sys.stdout, sys.stderr):
