@@ -46,6 +46,8 @@ def runtime(
     path = pesp.read_running_path(path_file, path_id)
     more |= {share: more[share] / 100 for share in ("regeneration", "efficiency")}
     result = pesp.runtime(train, path, **more)
+    if more["time"] and result.seconds < more["time"] - 0.5:
+        output.note("The train arrives early: any slower, it would stall or only crawl.")
     if target:
         from pesp._formats.profile_csv import write_profile
 
