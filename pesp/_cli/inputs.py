@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import click
 
-from pesp._cli import options
+from pesp._cli import options, output
 from pesp._files import file_error
 from pesp._formats.timetable_csv import read_timetable
 from pesp._plan.model import Plan
@@ -19,7 +19,19 @@ def timetable_for(plan: Plan, file: str, empty: bool = False) -> Timetable:
     if not (timetable.trains or empty):
         fix = "add a row for each train at each station, or check that it is the right file"
         raise file_error(file, "the timetable is empty: it has a header but no trains", fix)
+    _note_if_a_day(plan, timetable)
     return timetable
+
+
+def _note_if_a_day(plan: Plan, timetable: Timetable) -> None:
+    """Taken as one period, a day would break thousands of rules, and none would name the cause."""
+    given = click.get_current_context().params
+    starts = [train.visits[0].departure or 0 for train in timetable.trains] or [0]
+    if max(starts) - min(starts) > 2 * plan.period and not (
+        given.get("day") or "day_file" in given
+    ):
+        fix = "Add --day." if "day" in given else "This command takes the trains of one period."
+        output.note(f"{timetable.file} looks like the trains of a day. {fix}")
 
 
 def scenario_for(plan: Plan, file: str | None) -> Scenario | None:

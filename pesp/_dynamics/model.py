@@ -86,12 +86,12 @@ def joined(paths: Iterable[RunningPath], stops: Iterable[bool]) -> RunningPath:
     ends = [0.0]
     for path in paths:
         at = ends[-1]
-        for all_, own in (
+        for whole, own in (
             (limits, path.limits),
             (gradients, path.gradients),
             (curves, path.curves),
         ):
-            all_ += [Stretch(at + a, at + b, value) for a, b, value in own]
+            whole.extend(Stretch(at + a, at + b, value) for a, b, value in own)
         ends.append(at + path.end)
     return RunningPath(
         end=ends[-1], limits=tuple(limits), gradients=tuple(gradients), curves=tuple(curves),

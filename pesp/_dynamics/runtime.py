@@ -98,7 +98,9 @@ def _tuned(
     if cap is not None and not 0.01 <= cap <= 100:
         refuse(f"comfort cannot be {show(comfort)}", f"give {listing(COMFORT)}, or m/s² from 0.01")
     if not 0 <= (regeneration or 0) <= 1 or not (efficiency is None or 0.01 <= efficiency <= 1):
-        refuse("regeneration or efficiency is out of range", "give a share of at most 100%")
+        refuse(
+            "regeneration or efficiency is out of range", "give up to 100%, and no efficiency of 0"
+        )
     return replace(
         train,
         adhesion=train.adhesion or adhesion,

@@ -55,6 +55,7 @@ def _format(path: FilePath) -> str:
     if not start:
         raise file_error(path, "the file is empty", _KNOWN)
     kind = {b"{": "netzgrafik", b"[": "netzgrafik", b"<": "railml"}.get(start[:1])
-    if kind is None and b"station" not in start.lower():
+    rows = start.lower().splitlines()
+    if kind is None and not any(b"station" in row and b"departure" in row for row in rows):
         raise file_error(path, "this is no format that pesp imports", _KNOWN)
     return kind or "table"

@@ -49,6 +49,8 @@ def hub_clocks(scene: Scene) -> Iterator[Figure]:
         if hubs
         else dict(busy.most_common(_WITHOUT_HUBS))
     )
+    if not hubs and any(changes[id] for id in others):
+        others = [id for id in others if changes[id]]
     for id in dict.fromkeys((*hubs, *others)):
         yield _Clock(scene, id, calls[id]).figure(changes[id])
 

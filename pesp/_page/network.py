@@ -143,7 +143,7 @@ def _name(
 ) -> Markup | None:
     points = _controls(bundle, k)
     spots = (_on_curve(points, t) for t in (0.5, 0.65, 0.35, 0.8, 0.2, 0.92, 0.08))
-    label = labels.place(svg.short(strand.line, 12), spots, "own bold")
+    label = labels.place(svg.short(strand.line, 12), spots, "own bold wide")
     return label and scene.of_line(strand.line, label)
 
 

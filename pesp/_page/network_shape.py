@@ -115,7 +115,7 @@ class Shape:
         self._choose_sides()
         for _ in range(40 if len(self.nodes) < 100 else 0):
             self._straighten()
-        self._push_apart()
+            self._push_apart()
         self._middles -= (self._middles - self._halves).min(axis=0) - 24
         self.size: Point = tuple(((self._middles + self._halves).max(axis=0) + 24).tolist())
         self._place_ports()
@@ -160,10 +160,13 @@ class Shape:
             along, aside = offsets @ way / length**2, offsets @ normal
             lacking = self._halves @ abs(normal) + 13 * len(bundle.strands) + 20 - abs(aside)
             push = np.where((along > 0.1) & (along < 0.9), lacking.clip(min=0), 0) * np.sign(aside)
-            self._middles += 0.5 * push[:, None] * normal
-            self._middles[ends] -= 0.25 * push.sum() * normal
+            areas = self._halves.prod(axis=1)
+            yields = np.minimum(areas[ends].mean() / areas, 1) ** 2  # A large node stays.
+            self._middles += 0.5 * (push * yields)[:, None] * normal
+            self._middles[ends] -= 0.2 * (push * yields).sum() * normal
 
     def _straighten(self) -> None:
+        """Pull a bundle straight, or give it room to bend."""
         self._place_ports()
         pulls, counts = np.zeros_like(self._middles), np.ones_like(self._middles)
         for bundle in self.bundles:
@@ -172,6 +175,10 @@ class Shape:
             for id, sign in zip(bundle.ends, (1, -1), strict=True) if abs(off) < _STRAIGHT else ():
                 pulls[self._number[id], axis] += sign * off * len(bundle.strands)
                 counts[self._number[id], axis] += len(bundle.strands)
+            gap = abs(bundle.ports[1][0][1 - axis] - bundle.ports[0][0][1 - axis])
+            lacking = max(0, _CLEAR - 20 + abs(off) / 2 * (len(bundle.strands) > 1) - gap)
+            for id, side in zip(bundle.ends, bundle.sides, strict=True):
+                self._middles[self._number[id]] -= 0.2 * lacking * np.array(SIDES[side])
         self._middles += 0.7 * pulls / counts
 
     def _place_ports(self) -> None:

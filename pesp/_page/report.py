@@ -176,7 +176,9 @@ def _of_a_pattern(
 def _stability(scene: Scene, facts: _Facts, late: Mapping[tuple[str, str], float]) -> Chapter:
     from pesp._maxplus.event_graph import event_graph
     from pesp._maxplus.stability import main_figures
-    from pesp._page import stability
+    from pesp._page.circuit import critical_circuit
+    from pesp._page.recovery import recovery
+    from pesp._page.spreading import delay_spread
 
     assert scene.pattern is not None
     if not all(0 <= size <= 1440 for size in late.values()):
@@ -195,7 +197,7 @@ def _stability(scene: Scene, facts: _Facts, late: Mapping[tuple[str, str], float
             f"minutes, and {found.margin or 0:.2f} could be added to every minimum time."
         )
     figures = [
-        *stability.critical_circuit(scene, found), *stability.recovery(scene, graph, found),
-        *stability.delay_spread(scene, graph, found, late),
+        *critical_circuit(scene, found), *recovery(scene, graph, found),
+        *delay_spread(scene, graph, found, late),
     ]  # fmt: skip
     return Chapter("stability", "Stability", lead, figures)

@@ -35,3 +35,9 @@ def test_export_says_how_to_give_what_is_missing_and_import_what_it_assumed(run,
     assert "24 trains, 24 of the pattern" in shown
     assert "Every section has two tracks" in shown
     assert "overwrite" in run("import back/day.csv -o back", 2).stderr
+
+
+def test_a_day_that_is_given_as_a_pattern_is_pointed_out(run, designed):
+    run(f"rollout shuttle.toml {designed} -o day.csv")
+    assert "Add --day" in run("check shuttle.toml day.csv", 1).stderr
+    assert run("report shuttle.toml day.csv --day -o day.html").stderr == ""

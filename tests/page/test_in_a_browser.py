@@ -57,6 +57,8 @@ def test_in_print_every_figure_shows_and_no_labels_overlap(name, designed, visit
     page.emulate_media(media="print")
     assert page.locator("figure:visible").count() == page.locator("figure").count() > 10
     assert page.evaluate(OVERLAPS) == []
+    page.add_style_tag(content="text { font-size: 24px !important }")
+    assert page.evaluate(OVERLAPS) != []
 
 
 def test_names_stay_text_and_the_controls_work(designed, visit, tmp_path):
