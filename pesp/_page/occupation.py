@@ -12,7 +12,7 @@ from pesp._page.svg import Figure
 from pesp._timetable.figures import turns
 
 _ROW, _TOP, _LEFT = 34, 24, 70
-_MOST_STAYS = 30_000
+_MOST_STAYS = 15_000
 
 
 class _Stay(NamedTuple):
