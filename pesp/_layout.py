@@ -12,7 +12,7 @@ from pesp._plan.model import Plan
 Point = tuple[float, float]
 Points = NDArray[np.float64]
 
-_LARGEST = 1500
+_LARGEST = 800
 """Stations that are laid out or spread. More of them are put on a grid, or left where they are."""
 
 

@@ -13,6 +13,8 @@ from pesp._page.markup import Markup, join, table
 from pesp._page.scene import Scene
 from pesp._page.svg import Figure
 
+_MOST_NAMES = 300
+
 
 def critical_circuit(scene: Scene, found: Stability) -> Iterator[Figure]:
     if not (steps := found.critical_circuit):
@@ -46,7 +48,7 @@ def critical_circuit(scene: Scene, found: Stability) -> Iterator[Figure]:
         labels.beside(scene.name(id), at[id], 11, "bold")
         if id in waits
         else labels.beside(scene.name(id), at[id], 6, "" if id in on_it else "soft")
-        for id in sorted(at, key=lambda id: (id not in waits, id not in on_it))
+        for id in sorted(at, key=lambda id: (id not in waits, id not in on_it))[:_MOST_NAMES]
         if id in on_it or len(at) <= 60 or plan.stations[id].hub
     ]  # fmt: skip
     rows = (

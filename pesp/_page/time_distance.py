@@ -186,6 +186,8 @@ class _Diagram:
         stays = defaultdict(list)
         for moments in paths:
             for (came, place), (left, _) in zip(moments[::2], moments[1::2], strict=True):
+                if left < self.span[0] - _CROSSING or came > self.span[1]:
+                    continue
                 through = place not in (moments[0][1], moments[-1][1])
                 stays[place].append((came, left, moments[0][1] < moments[2][1], through))
         for place, here in stays.items():
