@@ -6,13 +6,31 @@ from itertools import pairwise
 
 from pesp._exchange.source import Keys
 from pesp._formats.interpolation import interpolated_times
-from pesp._timetable.model import Visit
+from pesp._timetable.model import Train, Visit
 
 SourceCall = tuple[str, int | None, int | None, bool]
 """Station, arrival, departure, and whether the train stops.
 
 A plain tuple, since a feed has millions."""
 _EARTH_KM = 6371.0
+
+
+class EstimatedVisit(Visit):
+    """One whose times the source does not give. It never leaves the import."""
+
+    __slots__ = ()
+
+
+def is_estimated(visit: Visit) -> bool:
+    return isinstance(visit, EstimatedVisit)
+
+
+def plain(train: Train) -> Train:
+    """The train without its marks of what is estimated."""
+    if not any(map(is_estimated, train.visits)):
+        return train
+    visits = (Visit(v.station, v.arrival, v.departure, v.stop, v.track) for v in train.visits)
+    return Train(train.name, train.line, tuple(visits))
 
 
 def km_between(one: Keys, other: Keys) -> float | None:
@@ -74,8 +92,16 @@ def visits_of(
 ) -> tuple[Visit, ...]:
     """A train's visits. Missing times are shared out by length, or evenly if one is unknown."""
     filled = with_missing_times(calls, lambda runs: [length(*ends) or 0 for ends in runs])
+    return visits_with(calls, filled)
+
+
+def visits_with(calls: Sequence[SourceCall], filled: Sequence[SourceCall]) -> tuple[Visit, ...]:
+    """A train's visits, from its calls as they are given, and the same with all their times."""
     (start, _, leaves, boards), *between, (end, arrives, _, alights) = filled
-    inner = [Visit(*call) for call in between]
+    inner = [
+        EstimatedVisit(*call) if given[1] is None else Visit(*call)
+        for call, given in zip(between, calls[1:], strict=False)
+    ]
     return (Visit(start, None, leaves, boards), *inner, Visit(end, arrives, None, alights))
 
 

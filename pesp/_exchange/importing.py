@@ -10,6 +10,7 @@ from pesp._base.errors import InputError
 from pesp._base.files import FilePath, check_output, file_error, write_atomically
 from pesp._base.time_text import minutes
 from pesp._exchange import planning
+from pesp._exchange.calls import plain
 from pesp._exchange.detection import read_source
 from pesp._exchange.kept_values import least_headways, loosen
 from pesp._exchange.source import Keys, Source
@@ -67,7 +68,7 @@ def import_plan(
     tables = planning.plan_tables(found)
     plan = _plan(tables, source)
     timetable = planning.pattern_of(found, plan) if found.timed and found.services else None
-    day = Timetable(tuple(found.day)) if found.day else None
+    day = Timetable(tuple(map(plain, found.day))) if found.day else None
     given = timetable or (day if day and not _too_large(day) else None)
     broken = list(loosen(tables, plan, given, timetable is None)) if given else []
     if timetable and "demand" not in found.beside:

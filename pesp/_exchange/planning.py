@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice, pairwise, permutations
 
 from pesp._exchange import windows
-from pesp._exchange.calls import km_between
+from pesp._exchange.calls import km_between, plain
 from pesp._exchange.source import Keys, Source, route_of, some
 from pesp._plan.keys import FORMAT
 from pesp._plan.model import CallKey, Plan
@@ -87,7 +87,7 @@ def pattern_of(source: Source, plan: Plan) -> Timetable:
                 name = f"{course.line}-{course.heading}-{number}"
                 while name in trains:
                     name += "'"
-                trains[name] = shifted(Train(name, service.id, visits), time - start)
+                trains[name] = shifted(plain(Train(name, service.id, visits)), time - start)
     return Timetable(tuple(trains.values()))
 
 

@@ -26,6 +26,8 @@ class Service:
     """The least, by station, where the source says."""
     windows: Mapping[tuple[str, ...], Window] = field(default_factory=dict)
     """Where the source has them: by a station for its dwell, and by two for the run."""
+    borders: frozenset[str] = frozenset()
+    """The ends of its route at which its trains go on outside the region that was cut out."""
 
 
 @dataclass
@@ -48,6 +50,8 @@ class Source:
     """By the `line` of the day's trains."""
     restrictions: dict[str, Restrictions] = field(default_factory=dict)
     """By the names of those of the day's trains that have any."""
+    forms: dict[str, str] = field(default_factory=dict)
+    """By the name of one of the day's trains, the next train of its vehicle, if the source says."""
     off_pattern: list[str] = field(default_factory=list)
     beside: dict[str, tuple[str, bytes]] = field(default_factory=dict)
     """By the key of the plan that names it, a file's name and its content."""

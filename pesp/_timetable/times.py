@@ -1,7 +1,7 @@
 """The times of a train whose route has been accepted."""
 
 from pesp._plan.model import Window
-from pesp._timetable.model import Train, Visit
+from pesp._timetable.model import Train
 
 
 def arrival(train: Train, position: int) -> int:
@@ -51,7 +51,7 @@ def shifted(train: Train, seconds: int) -> Train:
         return None if time is None else time + seconds
 
     visits = (
-        Visit(v.station, moved(v.arrival), moved(v.departure), v.stop, v.track, v.row)
+        type(v)(v.station, moved(v.arrival), moved(v.departure), v.stop, v.track, v.row)
         for v in train.visits
     )
     return Train(train.name, train.line, tuple(visits))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pesp._base.files import file_error
 from pesp._base.time_text import clock
 from pesp._exchange.calendars import DateRange
-from pesp._exchange.calls import SourceCall, lengths, visits_of
+from pesp._exchange.calls import SourceCall, lengths, visits_with
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
 from pesp._exchange.gtfs.passing import PassedStations
@@ -144,11 +144,9 @@ def _trains(
         calls = times.calls.pop(id)
         if not complete:
             calls = passing.whole(calls)
-        if untimed := sum(call[1] is None for call in calls):
-            estimated += untimed
-            calls = passing.timed(calls, times.distances.get(id, {}))
+        estimated += sum(call[1] is None for call in calls)
         name = trip.number if trip.number and numbers[trip.number] == 1 else id
-        visits = visits_of(calls, lambda *_: None)
+        visits = visits_with(calls, passing.timed(calls, times.distances.get(id, {})))
         trains = [] if trip.frequencies else [Train(namer(name), trip.line, visits)]
         for frequency in trip.frequencies:
             if not frequency.exact:
