@@ -365,6 +365,8 @@ class Plan:
     trains: Mapping[str, RollingStock] = field(default_factory=dict)
     sheets: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The tables that its text names a file for."""
+    use_names: bool = False
+    """Whether messages and the names of trains call a station by its name, and not its id."""
     drawing: str | None = None
     agency: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Problem, ...] = field(default=(), compare=False)

@@ -127,6 +127,7 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
         files=tuple(filter(None, (own_file, *document.files))),
         source=source,
         sheets=sheets,
+        use_names=root["use_names"],
         drawing=drawing,
         agency={name: root["agency"][name] for name in root["agency"].raw}
         if root["agency"]
