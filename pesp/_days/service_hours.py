@@ -32,7 +32,7 @@ def starts(
     kept_slots = _kept_slots(plan, pattern)
     for course in plan.courses():
         line, key = plan.lines[course.line], (course.line, course.direction)
-        hours = _hours(line, weekday, own_hours)
+        hours = _hours(line, course.direction, weekday, own_hours)
         trains = pattern.trains[key]
         for number, train in enumerate(trains):
             for lap, time in enumerate(range(departure(train, 0), span.stop, plan.period)):
@@ -49,19 +49,20 @@ def busiest_weekday(plan: Plan, pattern: Pattern, span: range) -> int:
     return max(sorted(WEEK), key=lambda day: sum(1 for _ in starts(plan, pattern, span, day)))
 
 
-def in_service(line: Line, start: int, weekday: int | None) -> bool:
+def in_service(line: Line, direction: int, start: int, weekday: int | None) -> bool:
     """In thinner hours, the trains that stay are those in the first interval of each."""
-    hours = (h for h in _hours(line, weekday, own_hours=False) if h.start <= start < h.end)
+    own = _hours(line, direction, weekday, own_hours=False)
+    hours = (h for h in own if h.start <= start < h.end)
     return not line.service or any(start % h.every < line.every for h in hours)
 
 
-def _hours(line: Line, weekday: int | None, own_hours: bool) -> list[Hours]:
+def _hours(line: Line, direction: int, weekday: int | None, own_hours: bool) -> list[Hours]:
     """With their times counted from 0:00 of the weekday."""
     if weekday is None:
-        return list(line.service)
+        return list(line.hours(direction))
     return [
         hours._replace(start=hours.start + later * _DAY, end=hours.end + later * _DAY)
-        for hours in line.service
+        for hours in line.hours(direction)
         for later in ([0] if own_hours else _DAYS_AROUND)
         if (weekday + later) % 7 in hours.days
     ]

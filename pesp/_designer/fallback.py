@@ -95,7 +95,9 @@ def fitted_day(
 
 def _slots(line: Line, span: tuple[int, int], weekday: int | None) -> Iterator[tuple[Course, int]]:
     for start in range(span[0] // line.every * line.every, span[1], line.every):
-        yield from ((course, start) for course in line.courses if in_service(line, start, weekday))
+        for course in line.courses:
+            if in_service(line, course.direction, start, weekday):
+                yield course, start
 
 
 def _single(plan: Plan, course: Course, first: int, last: int) -> Run:

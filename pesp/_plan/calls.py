@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from pesp._base.time_text import minutes
 from pesp._base.words import listing, show, tidy
@@ -11,6 +12,26 @@ from pesp._toml.locator import KeyPath
 from pesp._toml.table import Setting, Table, first_given
 
 _THROUGH = Window(0, 0)
+
+
+class Stops(NamedTuple):
+    """The stations at which a line stops for passengers, in each direction."""
+
+    out: set[str]
+    back: set[str]
+
+
+def read_stops(line: Table, route: list[str], draft: Draft) -> Stops | None:
+    """None if any of them is wrong."""
+    out: set[str] | None = set(route)
+    if "stops" in line:
+        out = stations_named(line, "stops", route, "on the route", draft)
+    back = out
+    if "stops_back" in line and line["one_way"]:
+        draft.complain(line.at("stops_back"), "cannot apply to a one-way line", "Remove it.")
+    elif "stops_back" in line:
+        back = stations_named(line, "stops_back", route, "on the route", draft)
+    return None if out is None or back is None else Stops(out, back)
 
 
 def stations_named(
@@ -54,33 +75,41 @@ def at_station(name: str, line: Table, id: str, own: dict[str, Setting], draft: 
 
 
 def read_calls(
-    line: Table, route: list[Station], stops: set[str], dwells: dict[str, Setting], draft: Draft
-) -> tuple[Call, ...]:
-    """The calls of the way out."""
-    ids = [station.id for station in route]
-    set_down, pick_up = _one_sided_stops(line, [id for id in ids if id in stops], draft)
+    line: Table, route: list[Station], stops: Stops, dwells: dict[str, Setting], draft: Draft
+) -> tuple[tuple[Call, ...], tuple[Call, ...]]:
+    """The calls of the way out, and those of the way back."""
+    ids, served = [station.id for station in route], stops.out | stops.back
+    set_down, pick_up = _one_sided_stops(line, [id for id in ids if id in served], draft)
     reversals = _reversals(line, ids, draft)
-    calls = []
-    for position, station in enumerate(route):
-        stop, passed = station.id in stops, 0 < position < len(route) - 1
-        if passed and (stop or station.id in dwells):
-            setting = at_station("dwell", line, station.id, dwells, draft)
-            dwell, key = _dwell(setting, station, line, draft), setting.key
-        else:
-            dwell, key = _THROUGH, line.at("stops") if passed else line.at("route", position)
-        call = Call(
-            station=station.id,
-            stop=stop,
-            dwell=dwell,
-            place=draft.document.place(key),
-            set_down_only=station.id in set_down,
-            pick_up_only=station.id in pick_up,
-        )
-        calls.append(_reversing(call, line, dwells, draft) if position in reversals else call)
-    return tuple(calls)
+
+    def along_route(own_stops: set[str], stops_key: str) -> tuple[Call, ...]:
+        own_dwells = {id: dwells[id] for id in dwells if id in own_stops or id not in served}
+        calls = []
+        for position, station in enumerate(route):
+            stop, passed = station.id in own_stops, 0 < position < len(route) - 1
+            if passed and (stop or station.id in own_dwells):
+                setting = at_station("dwell", line, station.id, own_dwells, draft)
+                dwell, key = _dwell(setting, station, line, draft), setting.key
+            else:
+                dwell, key = _THROUGH, line.at(stops_key) if passed else line.at("route", position)
+            call = Call(
+                station=station.id,
+                stop=stop,
+                dwell=dwell,
+                place=draft.document.place(key),
+                set_down_only=stop and station.id in set_down,
+                pick_up_only=stop and station.id in pick_up,
+            )
+            if position in reversals:
+                call = _reversing(call, line, own_dwells, draft)
+            calls.append(call)
+        return tuple(calls)
+
+    out = along_route(stops.out, "stops")
+    return out, _way_back(out if stops.back == stops.out else along_route(stops.back, "stops_back"))
 
 
-def way_back(calls: tuple[Call, ...]) -> tuple[Call, ...]:
+def _way_back(calls: tuple[Call, ...]) -> tuple[Call, ...]:
     """Where the way out only sets down, the way back only picks up."""
     return tuple(
         replace(call, set_down_only=call.pick_up_only, pick_up_only=call.set_down_only)

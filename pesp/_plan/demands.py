@@ -160,15 +160,20 @@ def _report_no_call(
     table: Table, line: Line, at: str, sides: list[Side], stop: bool, draft: Draft
 ) -> None:
     calls = [call for call in line.courses[0].calls if call.station == at]
+    passing = [c for c in line.courses if not any(x.stop for x in c.calls if x.station == at)]
     key: KeyPath = table.key if stop else table.at("at")
     name = f"Line {show(line.id)}"
     if not calls:
         message = f"{name} does not run through {show(at)}."
         route = listing(map(show, line.courses[0].route))
         fix = f"Choose another line, or a station of its route ({route})."
-    elif stop and not calls[0].stop:
+    elif stop and len(passing) == len(line.courses):
         message = f"{name} does not stop at {show(at)}, so nobody can change there."
         fix = f"Add {show(at)} to the line's `stops`, or choose another station."
+    elif stop and passing and passing[0] in _directions(table, line, draft):
+        way, stops = passing[0].heading, ("stops", "stops_back")[passing[0].direction]
+        message = f"{name} towards {show(way)} does not stop at {show(at)}."
+        fix = f"Add {show(at)} to the line's `{stops}`, or check the direction."
     else:
         way = f" towards {show(table['towards'])}" if "towards" in table else ""
         what = f"no {sides[0]}" if len(sides) == 1 else "not both an arrival and a departure"

@@ -80,7 +80,9 @@ DEFAULTS = Schema(
         Key("transfer", _MINIMUM, "the least time to change trains", 4),
         Key("cross_platform_time", Duration(), "the least time to change across a platform", 2),
         Key("turnaround", _TURN, "the least wait of a vehicle at the end of its route", 5),
+        Key("late_turnaround", Duration(), "how quickly a late vehicle can turn"),
         Key("supplement", Number(0, 1000), "percent added to running times", 0),
+        Key("reserve", Number(0, 50), "percent of a written run that a late train can make up", 0),
         Key("stretch", Number(0, 1000), "percent by which a derived run may be longer", 25),
         Key("passengers", _WEIGHT, "the weight of a minute on board", 100),
         Key("vehicle_cost", _WEIGHT, "passenger-minutes for a vehicle and period", 10_000),
@@ -165,7 +167,7 @@ STATION = Schema(
         ),
         _PRIORITY,
         *_overrides("headway", "crossing", "clearance", "dwell", "transfer", "turnaround"),
-        *_overrides("hub_window", "hub_passengers", "reversing", "stand"),
+        *_overrides("hub_window", "hub_passengers", "reversing", "stand", "late_turnaround"),
         *_overrides("entry_gap", "cross_platform_time"),
     ),
 )
@@ -232,6 +234,7 @@ HOURS = Schema(
         Key("to", ClockTime(), "before when the last one starts", required=True),
         Key("every", Duration(positive=True), "a multiple of the line's interval"),
         Key("days", Either(_WEEKDAY, ListOf(_WEEKDAY, '["Mon-Fri", "Sun"]', 7)), "its weekdays"),
+        Key("towards", Text(), "the last station of the only direction that has these hours"),
     ),
 )
 
@@ -243,6 +246,7 @@ LINE = Schema(
         Key("category", Text(), "its kind of train, for [[headways]]"),
         Key("uses", _SOME, "its group of tracks, where a section has it; or several, in order"),
         Key("stops", _IDS, "the stations at which it stops"),
+        Key("stops_back", _IDS, "the same for the way back, if they differ"),
         Key("set_down_only", _IDS, "stops at which nobody boards; on the way back, nobody alights"),
         Key("pick_up_only", _IDS, "stops at which nobody alights; on the way back, nobody boards"),
         Key("reverses_at", _IDS, "stations at which it changes direction between two sections"),
@@ -262,6 +266,11 @@ LINE = Schema(
             Either(_MINIMUM, Off(), ByName(_TURN, "{ A = 8 }")),
             "the least wait at both ends, or at each by station",
         ),
+        Key(
+            "late_turnaround",
+            Either(Duration(), ByName(Duration(), "{ A = 4 }")),
+            "how quickly a late vehicle can turn at both ends, or at each by station",
+        ),
         Key("length", _METRES, "the length of its trains in metres", 0),
         Key(
             "track",
@@ -273,7 +282,7 @@ LINE = Schema(
         Key("symmetry", _AXIS, "its own axis, or false for none"),
         _PRIORITY,
         *_overrides("headway", "supplement", "stretch", "passengers", "vehicle_cost"),
-        *_overrides("reversing", "braking_time", "starting_time", "stand"),
+        *_overrides("reversing", "braking_time", "starting_time", "stand", "reserve"),
     ),
 )
 

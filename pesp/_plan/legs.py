@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ class Way(NamedTuple):
     """A line's route, with the stations at which it stands, and its train."""
 
     route: list[str | None]
-    stands: Collection[str]
+    stands: tuple[Collection[str], Collection[str]]
+    """On the way out, and on the way back."""
     train: RollingStock | None
     symmetric: bool
 
@@ -51,7 +53,7 @@ def read_legs(
         return tuple(
             replace(own[k], stop_time=added[k])
             if run.value == _AUTO
-            else _leg(run, added[k], draft.value("supplement", line, at), draft)
+            else _leg(run, added[k], line, at, draft)
             for k, (run, at) in enumerate(zip(runs, sections[::order], strict=False))
             if run and run.value and at and (own or run.value != _AUTO)
         )
@@ -138,9 +140,9 @@ def _derived(
 
     assert way.train is not None
     step, ways = draft.grid.step or 1, []
-    for order in (1,) if line["one_way"] else (1, -1):
+    for order, stands in zip((1,) if line["one_way"] else (1, -1), way.stands, strict=False):
         route = [id for id in way.route[::order] if id]
-        path = path_along(track, route, [id in way.stands for id in route])
+        path = path_along(track, route, [id in stands for id in route])
         percents = [line.get("supplement", track[frozenset(e)].supplement) for e in pairwise(route)]
         try:
             ways.append(planned_times(way.train, path, [*map(show, route)], percents))
@@ -170,7 +172,8 @@ def _derived(
     return [*found, []]
 
 
-def _leg(run: Setting, stop_time: int, supplement: float | None, draft: Draft) -> Leg:
+def _leg(run: Setting, stop_time: int, line: Table, section: Table, draft: Draft) -> Leg:
+    supplement = draft.value("supplement", line, section)
     low, high = (written + stop_time for written in run.value)
     window = Window(low, high)
     if supplement:
@@ -178,7 +181,15 @@ def _leg(run: Setting, stop_time: int, supplement: float | None, draft: Draft) -
     if supplement is not None:
         draft.grid.check_window(window if supplement else Window(*run.value), run.key)
     place = draft.document.place(run.key)
-    return Leg(window, low, high, supplement or 0, place, stop_time=stop_time)
+    reserve = _reserve(run.value[0], draft.value("reserve", line))
+    return Leg(window, low, high, supplement or 0, place, stop_time=stop_time, reserve=reserve)
+
+
+def _reserve(written: int, percent: float | None) -> int:
+    """Rounded up to a second, so that a short run has its share too. But no run takes no time."""
+    if not percent:
+        return 0
+    return min(math.ceil(written * Fraction(str(percent)) / 100), written - 1)
 
 
 def _supplemented(low: int, high: int, percent: float, step: int) -> Window:

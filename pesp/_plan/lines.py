@@ -6,17 +6,17 @@ from pesp._base.time_text import minutes
 from pesp._base.words import tidy
 from pesp._dynamics.model import RollingStock
 from pesp._plan.calls import (
+    Stops,
     at_station,
     by_station,
     read_calls,
-    stations_named,
-    way_back,
+    read_stops,
     with_stands,
 )
 from pesp._plan.draft import Draft
 from pesp._plan.grid import HOUR, interval
 from pesp._plan.legs import Way, read_legs
-from pesp._plan.model import Course, Line, Section, Station, Turn, Window
+from pesp._plan.model import Call, Course, Line, Section, Station, Turn, Window
 from pesp._plan.operation import check_pins, read_service, with_tracks
 from pesp._plan.physics import read_train, train_in_file
 from pesp._plan.rounding import least_running
@@ -38,29 +38,31 @@ def read_line(
     route = [id for id in given if id]
     if len(route) < max(len(given), 2):
         route = []
-    stops: set[str] | None = set(route)
-    if "stops" in table:
-        stops = stations_named(table, "stops", route, "on the route", draft)
+    stops = read_stops(table, route, draft)
     dwells = by_station(table, "dwell", route, "on the route", draft)
-    turns = by_station(table, "turnaround", route[:1] + route[-1:], "an end of the route", draft)
+    ends = route[:1] + route[-1:]
+    for name in ("turnaround", "late_turnaround"):
+        by_station(table, name, ends, "an end of the route", draft)  # For its complaints.
     pins = by_station(table, "track", route, "on the route", draft)
     check_pins(pins, stations, draft)
     every = interval(table, draft.root) or HOUR
-    service = tuple(read_service(table, every, draft))
-    symmetry = _symmetry(table, draft)
-    stopping, train = set(route) if stops is None else stops, _train(table, draft)
-    calls = read_calls(table, [stations[id] for id in route], stopping, dwells, draft)
+    service = tuple(read_service(table, route, every, draft))
+    stopping = stops or Stops(set(route), set(route))
+    symmetry = _symmetry(table, stopping, draft)
+    train = _train(table, draft)
+    calls, calls_back = read_calls(table, [stations[id] for id in route], stopping, dwells, draft)
     waiting = {id for id, dwell in dwells.items() if dwell.value and dwell.value[0]}
-    waiting |= {call.station for call in calls if call.reversing}
-    way = Way(given, stopping | waiting, train, symmetry.value is not None)
+    waiting -= stopping.out | stopping.back
+    stands = (_standing(calls) | waiting, _standing(calls_back) | waiting)
+    way = Way(given, stands, train, symmetry.value is not None)
     legs, legs_back = read_legs(table, way, sections, draft) if len(given) > 1 else ((), ())
     if not route:
         return None
-    out, back = _turns(table, route, turns, draft)
+    out, back = _turns(table, route, draft)
     ways = (
         [(calls, legs, out)]
         if table["one_way"]
-        else [(calls, legs, out), (way_back(calls), legs_back, back)]
+        else [(calls, legs, out), (calls_back, legs_back, back)]
     )
     formed = {turn.onto for _, _, turn in ways if turn}
     courses = [
@@ -98,11 +100,26 @@ def read_line(
     )
 
 
-def turnaround_at(line: Table, station: str, draft: Draft) -> Setting:
+def turn_at(line: Table, station: str, onto: int | None, draft: Draft) -> Turn | None:
+    """What a vehicle of the line does that ends there. None if it leaves the plan."""
+    setting = _at_end("turnaround", line, station, draft)
+    if not setting.value:
+        return None
+    time = Window(*setting.value)
+    draft.grid.check_window(time, setting.key)
+    late = _at_end("late_turnaround", line, station, draft).value
+    return Turn(onto, time, draft.document.place(setting.key), late=late)
+
+
+def _at_end(name: str, line: Table, station: str, draft: Draft) -> Setting:
     """The line's own, the station's or the default."""
-    given = line["turnaround"] if isinstance(line["turnaround"], dict) else {}
-    own = {tidy(id): Setting(time, line.at("turnaround", id)) for id, time in given.items()}
-    return at_station("turnaround", line, station, own, draft)
+    given = line[name] if isinstance(line[name], dict) else {}
+    own = {tidy(id): Setting(time, line.at(name, id)) for id, time in given.items()}
+    return at_station(name, line, station, own, draft)
+
+
+def _standing(calls: tuple[Call, ...]) -> set[str]:
+    return {call.station for call in calls if call.stop or call.reversing}
 
 
 def _tolerance(line: Table, every: int, draft: Draft) -> int:
@@ -127,27 +144,17 @@ def _train(line: Table, draft: Draft) -> RollingStock | None:
     return draft.trains.get(draft.train_names.find(id, key) or "")
 
 
-def _turns(
-    line: Table, route: list[str], own: dict[str, Setting], draft: Draft
-) -> tuple[Turn | None, Turn | None]:
+def _turns(line: Table, route: list[str], draft: Draft) -> tuple[Turn | None, Turn | None]:
     """What the vehicle does at the end of the way out, and of the way back."""
-    last, first = (at_station("turnaround", line, route[i], own, draft) for i in (-1, 0))
     if line["one_way"] and route[0] != route[-1]:
         return None, None
     if line["one_way"]:
-        return _turn(0, last, draft), None
-    return _turn(1, last, draft), _turn(0, first, draft)
+        return turn_at(line, route[-1], 0, draft), None
+    return turn_at(line, route[-1], 1, draft), turn_at(line, route[0], 0, draft)
 
 
-def _turn(onto: int, setting: Setting, draft: Draft) -> Turn | None:
-    if not setting.value:
-        return None
-    time = Window(*setting.value)
-    draft.grid.check_window(time, setting.key)
-    return Turn(onto, time, draft.document.place(setting.key))
-
-
-def _symmetry(line: Table, draft: Draft) -> Setting:
+def _symmetry(line: Table, stops: Stops, draft: Draft) -> Setting:
+    """The plan's axis passes over a line whose directions cannot mirror each other."""
     axis, key = first_given("symmetry", line, draft.root) or (None, line.key)
     if axis is None or axis is False:
         return Setting(None, key)
@@ -156,5 +163,10 @@ def _symmetry(line: Table, draft: Draft) -> Setting:
             fix = "Remove `symmetry` or `one_way`: symmetry relates two directions."
             draft.complain(key, "cannot apply to a one-way line", fix)
         return Setting(None, line.at("one_way"))
+    if stops.out != stops.back:
+        if "symmetry" in line:
+            fix = "Remove `symmetry` or `stops_back`: each direction has to mirror the other."
+            draft.complain(key, "cannot apply to a line whose directions have different stops", fix)
+        return Setting(None, line.at("stops_back"))
     draft.grid.check_moment(2 * axis, key, f"Twice {draft.document.name(key)}")
     return Setting(axis, key)

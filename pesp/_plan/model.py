@@ -135,7 +135,7 @@ class Leg:
     run: Window
     """As planned: with the supplement, which is rounded along the line."""
     fastest: int
-    """What a late train can do: the minimum without the supplement."""
+    """The minimum without the supplement. No train is planned to be faster."""
     slowest: int
     """The maximum without the supplement."""
     supplement: float
@@ -145,6 +145,13 @@ class Leg:
     """Whether it follows from the line's train."""
     stop_time: int = 0
     """What braking and starting add to a `run` which is written for it, before the supplement."""
+    reserve: int = 0
+    """The seconds of `fastest` that are reserve already."""
+
+    @property
+    def when_late(self) -> int:
+        """What a late train can do."""
+        return self.fastest - self.reserve
 
     @property
     def unrounded(self) -> Fraction:
@@ -171,6 +178,13 @@ class Turn:
     shared: tuple[str, ...] = ()
     """The lines that have their vehicles in common here, its own among them."""
     shared_place: Place | None = None
+    late: int | None = None
+    """The plan's `late_turnaround`, if it gives one."""
+
+    @property
+    def when_late(self) -> int:
+        """How quickly a late vehicle can turn."""
+        return self.time.low if self.late is None else min(self.late, self.time.low)
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +224,8 @@ class Hours(NamedTuple):
     every: int
     days: frozenset[int] = WEEK
     """On which it starts, from Monday as 0."""
+    direction: int | None = None
+    """None if they are for both."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,7 +236,7 @@ class Line:
     passengers: float
     vehicle_cost: float
     symmetry: int | None
-    """The axis; always None for a one-way line."""
+    """The axis; always None for a one-way line, and if the directions' stops differ."""
     headway: int | None
     priority: int
     place: Place
@@ -237,6 +253,10 @@ class Line:
     category: str | None = None
     uses: tuple[str, ...] = ()
     """The groups of tracks that it runs on, the one that it prefers first."""
+
+    def hours(self, direction: int) -> tuple[Hours, ...]:
+        """The service hours of a direction. If only the other has some, it has no trains."""
+        return tuple(hours for hours in self.service if hours.direction in (None, direction))
 
 
 class CallKey(NamedTuple):

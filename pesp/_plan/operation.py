@@ -1,6 +1,6 @@
 """Reading what a line needs only on the day: its tracks and its service hours."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pesp._base.time_text import minutes
@@ -39,13 +39,31 @@ def check_pins(pins: Mapping[str, Setting], stations: Mapping[str, Station], dra
                 draft.complain(key, f"names {show(name)}, which is no track there", fix)
 
 
-def read_service(line: Table, every: int, draft: Draft) -> Iterator[Hours]:
+def read_service(line: Table, route: Sequence[str], every: int, draft: Draft) -> Iterator[Hours]:
     for table in line.tables("service"):
         start, end, thinner = table["from"], table["to"], table["every"] or every
         if thinner % every:
             fix = f"Use a multiple of the line's {minutes(every)} minutes."
             draft.complain(table.at("every"), f"is {minutes(thinner)}", fix)
+        direction = _direction(table, route, line["one_way"], draft)
         if start is not None and end is not None:
-            yield Hours(
-                start, end + 24 * 3600 * (end <= start), thinner, read_weekdays(table, draft)
-            )
+            end += 24 * 3600 * (end <= start)
+            yield Hours(start, end, thinner, read_weekdays(table, draft), direction)
+
+
+def _direction(hours: Table, route: Sequence[str], one_way: bool, draft: Draft) -> int | None:
+    """The one that `towards` names. Where a route ends as it starts, that station means forward."""
+    towards = hours["towards"]
+    if towards is None or not route:
+        return None
+    headings = [(route[-1], "forward")]
+    if not one_way:
+        headings.append((route[0], "backward"))
+    for names in zip(*headings, strict=True):
+        if towards in names:
+            return names.index(towards)
+    is_ring = route[0] == route[-1]
+    choices = [way_round if is_ring else last for last, way_round in headings]
+    complaint = f"is {show(towards)}, but no direction of the line ends there"
+    draft.complain(hours.at("towards"), complaint, f"Use {listing(map(show, choices))}.")
+    return None

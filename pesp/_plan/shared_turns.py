@@ -6,8 +6,8 @@ from dataclasses import replace
 from pesp._base.errors import Place
 from pesp._base.words import show
 from pesp._plan.draft import Draft
-from pesp._plan.lines import turnaround_at
-from pesp._plan.model import Course, Line, Turn, Window
+from pesp._plan.lines import turn_at
+from pesp._plan.model import Course, Line, Turn
 from pesp._toml.table import Table
 
 
@@ -54,11 +54,7 @@ def _can_share(
 
 
 def _turnaround(line: str, at: str, draft: Draft) -> Turn | None:
-    setting = turnaround_at(draft.lines[line], at, draft)
-    if not setting.value:
-        return None
-    draft.grid.check_window(time := Window(*setting.value), setting.key)
-    return Turn(None, time, draft.document.place(setting.key))
+    return turn_at(draft.lines[line], at, None, draft)
 
 
 def _sharing(course: Course, at: str, lines: tuple[str, ...], place: Place, draft: Draft) -> Course:

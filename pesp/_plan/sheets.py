@@ -30,7 +30,16 @@ SHEETS = {
 }
 """Each is read after those whose ids it names."""
 _MOST_ROWS = 100_000
-_LISTS = ("between", "route", "stops", "set_down_only", "pick_up_only", "reverses_at", "at")
+_LISTS = (
+    "between",
+    "route",
+    "stops",
+    "stops_back",
+    "set_down_only",
+    "pick_up_only",
+    "reverses_at",
+    "at",
+)
 _TEXTS = ("train", "colour", "serves")
 _UPPER_ENDS = {f"{name} max": name for name in WINDOWS}
 _SHORT = {

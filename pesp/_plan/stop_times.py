@@ -8,7 +8,11 @@ from pesp._toml.table import Table
 
 
 def stop_times(
-    line: Table, route: Sequence[str | None], stands: Collection[str], symmetric: bool, draft: Draft
+    line: Table,
+    route: Sequence[str | None],
+    stands: tuple[Collection[str], Collection[str]],
+    symmetric: bool,
+    draft: Draft,
 ) -> tuple[list[int], list[int]]:
     """Out and back, the seconds to add to each leg, in whole steps.
 
@@ -16,10 +20,11 @@ def stop_times(
     """
     braking, starting = (draft.value(name, line) or 0 for name in ("braking_time", "starting_time"))
 
-    def exact(way: Sequence[str | None]) -> list[int]:
-        return [starting * (a in stands) + braking * (b in stands) for a, b in pairwise(way)]
+    def exact(way: Sequence[str | None], own: Collection[str]) -> list[int]:
+        return [starting * (a in own) + braking * (b in own) for a, b in pairwise(way)]
 
-    out, back, step = exact(route), exact(route[::-1]), draft.grid.step or 1
+    out, back = exact(route, stands[0]), exact(route[::-1], stands[1])
+    step = draft.grid.step or 1
     if symmetric or out == back[::-1]:
         both = _rounded_along(list(map(max, out, back[::-1])), step)
         return both, both[::-1]

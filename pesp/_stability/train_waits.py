@@ -31,7 +31,7 @@ def journeys(trips: Iterable[Trip]) -> Iterator[Arc]:
             if index % 2:
                 yield Arc(event, event + 1, calls[leg + 1].dwell.low, end - start, "dwell")
             else:
-                yield Arc(event, event + 1, legs[leg].fastest, end - start, "run")
+                yield Arc(event, event + 1, legs[leg].when_late, end - start, "run")
 
 
 def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Arc]:
@@ -39,7 +39,7 @@ def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Arc]:
         for course, turn in turns_at(plan, pattern, turning):
             assert course.turn is not None
             tail, head = trips.of(turn.feeder).events[-1], trips.of(turn.onward).events[0]
-            yield Arc(tail, head, course.turn.time.low, turn.wait, "turnaround")
+            yield Arc(tail, head, course.turn.when_late, turn.wait, "turnaround")
 
 
 def connections(plan: Plan, pattern: Pattern, trips: Trips, required: bool = True) -> Iterator[Arc]:
