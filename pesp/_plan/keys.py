@@ -396,6 +396,7 @@ PLAN = Schema(
         Key("step", Number(1, 3600, whole=True), "seconds per time step", 60),
         Key("symmetry", _AXIS, "the minute of the axis"),
         Key("use_names", Flag(), "messages and train names call stations by their names", False),
+        Key("no_worse", Flag(), "whether a design has to be no worse than its start", False),
         Key("defaults", TableOf(DEFAULTS, "[defaults]"), "values for the whole plan"),
         Key("agency", TableOf(AGENCY, "[agency]"), "who runs the trains, for GTFS"),
         Key("drawing", Text(longest=1000), "the Netzgrafik that an export is drawn into"),

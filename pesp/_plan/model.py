@@ -377,6 +377,8 @@ class Plan:
     """What a design is to keep between trains, beyond each minimum. `check` does not ask for it."""
     margin: int = 0
     punctuality: Punctuality = Punctuality()
+    no_worse: bool = False
+    """Whether a design may trade nothing that its start has for a lower cost."""
     origin_wait: float = 0.0
     spacings: tuple[Spacing, ...] = ()
     couplings: tuple[Coupling, ...] = ()

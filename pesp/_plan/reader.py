@@ -121,6 +121,7 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
             chance=draft.defaults["delay_chance"] / 100,
             mean=draft.defaults["delay_mean"],
         ),
+        no_worse=root["no_worse"],
         spacings=spacings,
         couplings=couplings,
         file=document.file,
