@@ -41,7 +41,7 @@ def _group_words(section: Section, movements: Collection[Movement]) -> str:
 def junction_words(plan: Plan, station: Station, junction: Junction) -> str:
     blocking = any(move.before or move.after for move in junction.moves)
     apart = "apart by their blocking times" if blocking else f"{minutes(junction.gap)} min apart"
-    return f"At {station.name}, {moves_words(plan, junction)} keep {apart}."
+    return f"At {station.title}, {moves_words(plan, junction)} keep {apart}."
 
 
 def moves_words(plan: Plan, junction: Junction) -> str:

@@ -201,7 +201,7 @@ def _hub(plan: Plan, key: RuleKey) -> _Told:
     assert station.hub is not None
     meetings = listing((minute(plan, seconds) for seconds in station.hub.minutes), "and")
     message = (
-        f"{station.name} is a hub at {meetings}: trains come and go within "
+        f"{station.title} is a hub at {meetings}: trains come and go within "
         f"{minutes(station.hub.window)} min of that, "
         f"with {minutes(station.transfer)} min to change."
     )

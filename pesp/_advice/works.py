@@ -118,7 +118,7 @@ def _platform_words(plan: Plan, station: Station, amount: int) -> str:
     told = "A further platform" if amount == 1 else f"{amount} further platforms"
     if station.platforms:
         told += f" of {built.platforms[built.track_names[-1]]:g} m"
-    told += f" at {station.name}"
+    told += f" at {station.title}"
     islands = [one for one in built.islands if len(one) > 1 and one not in station.islands]
     sides = [" and ".join(n for n in built.track_names if n in island) for island in islands]
     if sides:

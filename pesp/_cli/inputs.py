@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -38,11 +37,11 @@ def timetable_for(plan: Plan, file: str, empty: bool = False) -> Timetable:
 
 def _with_station_ids(plan: Plan, timetable: Timetable) -> Timetable:
     """A timetable book calls the stations by their names."""
+    from pesp._plan.naming import station_names
+
     unknown = {v.station for train in timetable.trains for v in train.visits} - set(plan.stations)
-    counts = Counter(station.name for station in plan.stations.values())
-    ids = {
-        s.name: id for id, s in plan.stations.items() if s.name in unknown and counts[s.name] < 2
-    }
+    names = station_names(plan)
+    ids = {given: id for given in unknown if (id := names.only(given))}
     if not ids:
         return timetable
     trains = []
@@ -73,16 +72,36 @@ def station_ids(plan: Plan, given: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(station_id(plan, name) for name in given))
 
 
+def with_commas(plan: Plan, parts: Sequence[str]) -> list[str]:
+    """A list of stations that was cut at each comma, with names like "Aachen, West" whole again."""
+    from pesp._plan.naming import station_names
+
+    names = station_names(plan)
+    if all(map(names.matches, parts)):
+        return list(parts)
+    most = 1 + max(station.name.count(",") for station in plan.stations.values())
+    whole, rest = [], list(parts)
+    while rest:
+        sizes = range(min(most, len(rest)), 1, -1)
+        size = next((n for n in sizes if names.matches(", ".join(rest[:n]))), 1)
+        whole.append(", ".join(rest[:size]))
+        del rest[:size]
+    return whole
+
+
 def delays(plan: Plan, late: Iterable[str]) -> dict[tuple[str, str], float]:
     """Of two for one departure, the longer."""
     return dict(sorted((_delay(plan, given) for given in late), key=lambda pair: pair[1]))
 
 
 def _delay(plan: Plan, given: str) -> tuple[tuple[str, str], float]:
+    from pesp._plan.naming import station_id, station_names
+
     where, _, minutes = given.rpartition("=")
     cuts = [k for k, character in enumerate(where) if character == "@"]
     if not cuts:
         message = f"{given!r} is not TRAIN@STATION=MIN, such as RE1-D-1@A=5."
         raise click.BadParameter(message, param_hint="--late")
-    cut = next((k for k in cuts if where[k + 1 :] in plan.stations), cuts[-1])
-    return (where[:cut], where[cut + 1 :]), options.duration(minutes)
+    names = station_names(plan)
+    cut = next((k for k in cuts if names.matches(where[k + 1 :])), cuts[-1])
+    return (where[:cut], station_id(plan, where[cut + 1 :])), options.duration(minutes)

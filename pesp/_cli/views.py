@@ -87,6 +87,7 @@ def how_to_see_more(
     plan: Plan, selection: Selection, plan_file: str, timetable_file: str | None
 ) -> Iterator[RenderableType]:
     """For a large plan of which no part was asked for."""
+    from pesp._plan.naming import called
     from pesp._reporting.tables import facts
 
     if selection.whole or selection.lines or selection.stations:
@@ -95,7 +96,7 @@ def how_to_see_more(
     command = ("show", plan_file, timetable_file) if timetable_file else ("design", plan_file)
     ways = {
         "A line": ("--line", line.id),
-        "A station": ("--station", line.courses[0].route[0]),
+        "A station": ("--station", called(plan, line.courses[0].route[0])),
         "Everything": ("--all",),
     }
     title = "The plan is too large to print every table"

@@ -11,7 +11,7 @@ from pesp._days.runs import FAR, Run, Shifts, times_of, with_times
 from pesp._dynamics.model import RollingStock
 from pesp._plan.derived import path_along, planned_times
 from pesp._plan.model import Plan
-from pesp._plan.naming import station_id
+from pesp._plan.naming import called, in_quotes, station_id
 from pesp._separations.movement import Movement
 from pesp._separations.separations import Separations
 from pesp._timetable.model import Timetable, Train, Visit
@@ -73,9 +73,8 @@ def extra_train(
         refuse(f"the extra train cannot be called {show(name)}", "give it a name that no train has")
     for ends in pairwise(ids):
         if frozenset(ends) not in plan.sections:
-            refuse(
-                f"no section joins {show(ends[0])} and {show(ends[1])}", "name every station passed"
-            )
+            one, other = (in_quotes(plan, id) for id in ends)
+            refuse(f"no section joins {one} and {other}", "name every station passed")
     if isinstance(run, RollingStock | str):
         run = _derived(plan, run, ids, stopping) if len(ids) > 1 else ()
     if len(ids) < 2 or len(run) != len(ids) - 1:
@@ -87,7 +86,8 @@ def extra_train(
             "give up to 1,440 minutes, and no run of 0",
         )
     if off := stopping - set(ids):
-        refuse(f"the stop {show(min(off))} is not on the route", "add it there, or leave it out")
+        stop = in_quotes(plan, min(off))
+        refuse(f"the stop {stop} is not on the route", "add it there, or leave it out")
     now, visits = 0, [Visit(ids[0], None, 0, True)]
     for station, minutes in zip(ids[1:], run, strict=True):
         arrival = now + round(60 * minutes)
@@ -110,10 +110,14 @@ def _derived(
     sections = [plan.section(*ends) for ends in pairwise(route)]
     if bare := [s for s in sections if not s.km]:
         fix = "give the section its `km`, or the train its running times"
-        raise InputError(Problem(s.place, f"{show(s.between)} has no length", fix) for s in bare)
+        raise InputError(
+            Problem(s.place, f"{show([called(plan, id) for id in s.between])} has no length", fix)
+            for s in bare
+        )
     path = path_along(plan.sections, route, [id in stops for id in route])
+    names = [in_quotes(plan, id) for id in route]
     try:
-        times = planned_times(stock, path, [*map(show, route)], [s.supplement for s in sections])
+        times = planned_times(stock, path, names, [s.supplement for s in sections])
     except Stalls as stall:
         refuse(*stall.args)
     return [seconds / 60 for seconds in rounded([time for time, _ in times], plan.step)]

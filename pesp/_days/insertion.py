@@ -23,6 +23,7 @@ from pesp._days.wishes import Leeway, Wishes
 from pesp._days.workload import DayWorkload
 from pesp._dynamics.model import RollingStock
 from pesp._plan.model import Plan
+from pesp._plan.naming import called
 from pesp._plan.scenario import Closure, Scenario, window_end
 from pesp._separations.movement import conflicts_by_track
 from pesp._solver.context import OutOfTime, SearchContext
@@ -169,7 +170,8 @@ def insert(
         blocked = where if len(where) == 2 else where[:2] if where[0] else where[1:]
         status = "infeasible" if status == "optimal" else "unknown"
         if station := stranded_at(extra.movement):
-            message = f"No track at {station} is long enough for the train and on its way."
+            at = called(plan, station)
+            message = f"No track at {at} is long enough for the train and on its way."
             notes += (Problem(Place(), message, "Shorten it, or let it pass or go another way."),)
         return Insertion(
             status=status, blocked=(blocked[0], blocked[1]), interrupted=interrupted, notes=notes

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from pesp._base.errors import Place, Problem, refuse
-from pesp._base.time_text import clock
 from pesp._base.words import nearest, show, tidy
 from pesp._days.platforms import assign_tracks, verified_tracks
 from pesp._days.service_hours import busiest_weekday, has_weekdays, starts
 from pesp._days.track_use import with_tracks
 from pesp._plan.model import Course, Plan
+from pesp._plan.train_names import day_name
 from pesp._plan.weekdays import NAMES
 from pesp._timetable.model import Timetable, Train, Visit
 from pesp._timetable.pattern import match
@@ -111,7 +111,7 @@ def repeated(
     """
     pattern, trains = match(plan, timetable), dict[str, Train]()
     for course, train, time in starts(plan, pattern, range(first, last), weekday, own_hours):
-        name = day_name(course, time, trains)
+        name = day_name(plan, course, time, trains)
         trains[name] = _run_once(name, course, shifted(train, time - departure(train, 0)))
     return Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
 
@@ -123,13 +123,6 @@ def day_span(start: float, end: float) -> tuple[int, int]:
     if not 0 <= start < end <= _LATEST:
         refuse("the day has to end after it starts, and by 72:00", "give two such times")
     return round(60 * start), round(60 * end)
-
-
-def day_name(course: Course, start: int, taken: Collection[str]) -> str:
-    name = f"{course.line}-{course.heading}-{clock(start).replace(':', '').zfill(4)}"
-    while name in taken:
-        name += "'"
-    return name
 
 
 def _run_once(name: str, course: Course, train: Train) -> Train:

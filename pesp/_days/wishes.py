@@ -12,6 +12,7 @@ from pesp._days.couples import Couples
 from pesp._days.movements import stranded_at
 from pesp._days.runs import FAR, UNIT, Run, passages, stays, times_of, with_times
 from pesp._plan.model import Plan
+from pesp._plan.naming import in_quotes
 from pesp._plan.scenario import Scenario, TrainChange
 from pesp._timetable.model import Timetable, Train
 from pesp._toml.times import DAY
@@ -48,7 +49,7 @@ class Wishes:
             message = f"trains may move by {band:,.0f} steps, over the limit of {_WIDEST_BAND:,}"
             refuse(message, "lower --earlier and --later, or give the plan a longer step")
         self._plan, self._leeway, self._given = plan, leeway, day.trains
-        self.changes = _by_train(day, scenario)
+        self.changes = _by_train(plan, day, scenario)
         self._slow = defaultdict(list)
         for slowdown in scenario.slowdowns:
             self._slow[slowdown.between].append(slowdown)
@@ -187,7 +188,7 @@ def _tightened(
     return tuple(low), tuple(high)
 
 
-def _by_train(day: Timetable, scenario: Scenario) -> dict[int, list[TrainChange]]:
+def _by_train(plan: Plan, day: Timetable, scenario: Scenario) -> dict[int, list[TrainChange]]:
     """What is said of a line comes first, so that what is said of a train wins."""
     numbers = {train.name: [number] for number, train in enumerate(day.trains)}
     lines: dict[str, list[int]] = defaultdict(list)
@@ -205,7 +206,7 @@ def _by_train(day: Timetable, scenario: Scenario) -> dict[int, list[TrainChange]
                 Problem(change.place, f"The day has no train or line {show(change.id)}.", fix)
             )
         elif missed := sorted({*change.earliest, *change.latest} - visited):
-            message = f"{show(change.id)} does not come to {show(missed[0])}."
+            message = f"{show(change.id)} does not come to {in_quotes(plan, missed[0])}."
             problems.append(Problem(change.place, message, "Use a station of its route."))
         for number in meant:
             found[number].append(change)

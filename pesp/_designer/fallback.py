@@ -10,13 +10,14 @@ from pesp._days.board import Board
 from pesp._days.couples import Couples
 from pesp._days.paths import best_path, on_free_tracks
 from pesp._days.platforms import checked_day
-from pesp._days.rollout import day_name, rollout
+from pesp._days.rollout import rollout
 from pesp._days.runs import Run, times_of
 from pesp._days.service_hours import busiest_weekday, has_weekdays, in_service
 from pesp._designer.result import Fallback
 from pesp._network.builder import build
 from pesp._plan.line_groups import remainders, with_partners
 from pesp._plan.model import Course, Line, Plan
+from pesp._plan.train_names import day_name
 from pesp._separations.movement import Movement
 from pesp._separations.separations import Separations
 from pesp._solver.conflicts import FeasibilityOracle
@@ -86,7 +87,7 @@ def fitted_day(
             if shifts := best_path(run, board, plan.step, separations.reach):
                 train = on_free_tracks(run, shifts, board, plan.step, separations.reach)
                 board.add(len(trains), train, times_of(train))
-                name = day_name(course, departure(train, 0), trains)
+                name = day_name(plan, course, departure(train, 0), trains)
                 trains[name] = replace(train, name=name)
     day = Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
     day = checked_day(plan, day, (), list(trains)[cyclic:])

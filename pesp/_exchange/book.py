@@ -27,6 +27,7 @@ from pesp._exchange.week import Week
 from pesp._formats.book_tracks import where_tracks_matter
 from pesp._formats.book_words import ONE_WAY_LEGEND, PASSING_LEGEND, sides_shown
 from pesp._plan.model import WEEK, Plan
+from pesp._plan.naming import called
 from pesp._plan.weekdays import weekdays_text
 from pesp._timetable.model import Timetable, Train, Visit
 
@@ -77,7 +78,7 @@ def _remarks(plan: Plan, week: Week) -> dict[str, dict[str, str]]:
     """By the label of a row below the trains' names, its text for each train that has one."""
     days = {name: weekdays_text(own) for name, own in week.weekdays.items() if own != WEEK}
     cut, lines = stretches(plan, week.trains), {t.name: t.line or t.name for t in week.trains}
-    coupled = {train.name: _partners(train, cut[train.name], lines) for train in week.trains}
+    coupled = {train.name: _partners(plan, train, cut[train.name], lines) for train in week.trains}
     lined = ((train.name, plan.lines.get(train.line or "")) for train in week.trains)
     categories = {name: line.category for name, line in lined if line and line.category}
     groups = {
@@ -87,14 +88,14 @@ def _remarks(plan: Plan, week: Week) -> dict[str, dict[str, str]]:
     return {"Category": categories, "Days": days, "Coupled with": coupled, "Uses": groups}
 
 
-def _partners(train: Train, own: Sequence[Stretch], lines: Mapping[str, str]) -> str:
+def _partners(plan: Plan, train: Train, own: Sequence[Stretch], lines: Mapping[str, str]) -> str:
     """The line of each other portion, with the stations between which it is in the train."""
     shared: dict[str, list[Stretch]] = defaultdict(list)
     for stretch in own:
         for name, _ in stretch.portions:
             if name != train.name:
                 shared[name].append(stretch)
-    route = route_of(train)
+    route = [called(plan, id) for id in route_of(train)]
     return "\n".join(
         f"{lines[name]} {route[way[0].first]}\u2013{route[way[-1].last]}"
         for name, way in shared.items()
@@ -114,7 +115,7 @@ def _pages(
         routes[route_of(train)].append(train)
     marks = {t.name: [_MARKS.get(one, "") for one in access_along(plan, t)] for t in trains}
     for route, own in routes.items():
-        names = [plan.stations[id].name for id in route]
+        names = [plan.stations[id].title for id in route]
         yield [_Cell(f"{line}: {names[0]} \u2013 {names[-1]}", _BOLD)]
         yield [_Cell("Train", _BOLD), _Cell(), *(_Cell(train.name, _BOLD) for train in own)]
         for label, texts in remarks.items():

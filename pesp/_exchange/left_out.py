@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from pesp._exchange.source import naming
-from pesp._plan.model import Plan
+from pesp._plan.model import Plan, Section
+from pesp._plan.naming import called
 
 
 def coupled_lines(plan: Plan) -> list[str]:
@@ -26,32 +27,44 @@ def lines_that_never_meet(plan: Plan) -> list[str]:
 
 def restricted_stops(plan: Plan) -> list[str]:
     return [
-        f"{course.line} at {call.station}"
+        f"{course.line} at {called(plan, call.station)}"
         for course in plan.courses()
         for call in course.calls
         if call.set_down_only or call.pick_up_only
     ]
 
 
+def _section_words(plan: Plan, section: Section) -> str:
+    return " - ".join(called(plan, id) for id in section.between)
+
+
 def grouped_sections(plan: Plan) -> list[str]:
-    return [" - ".join(section.between) for section in plan.sections.values() if section.groups]
+    return [_section_words(plan, section) for section in plan.sections.values() if section.groups]
 
 
 def sections_with_pair_headways(plan: Plan) -> list[str]:
-    return [" - ".join(section.between) for section in plan.sections.values() if section.pairs]
+    return [_section_words(plan, section) for section in plan.sections.values() if section.pairs]
 
 
 def stations_with_conflicts(plan: Plan) -> list[str]:
-    return [id for id, station in plan.stations.items() if station.junctions or station.entry_gap]
+    return [
+        called(plan, id)
+        for id, station in plan.stations.items()
+        if station.junctions or station.entry_gap
+    ]
 
 
 def stations_with_platform_rules(plan: Plan) -> list[str]:
-    return [id for id, station in plan.stations.items() if station.reach or station.islands]
+    return [
+        called(plan, id)
+        for id, station in plan.stations.items()
+        if station.reach or station.islands
+    ]
 
 
 def changes_across_the_platform(plan: Plan) -> list[str]:
     across = (one for one in plan.connections if one.cross_platform)
-    return [f"{one.feeder.line} to {one.onward.line} at {one.at}" for one in across]
+    return [f"{one.feeder.line} to {one.onward.line} at {called(plan, one.at)}" for one in across]
 
 
 def lines_with_a_category(plan: Plan) -> list[str]:

@@ -12,6 +12,7 @@ from pesp._exchange.source import Keys, Source, route_of, some
 from pesp._plan.keys import FORMAT
 from pesp._plan.model import CallKey, Plan
 from pesp._plan.spelling import duration
+from pesp._plan.train_names import pattern_name
 from pesp._timetable.model import Timetable, Train
 from pesp._timetable.times import arrival, departure, event_times, shifted
 
@@ -84,9 +85,7 @@ def pattern_of(source: Source, plan: Plan) -> Timetable:
             for number, time in enumerate(
                 range(start % service.every, plan.period, service.every), 1
             ):
-                name = f"{course.line}-{course.heading}-{number}"
-                while name in trains:
-                    name += "'"
+                name = pattern_name(plan, course, number, trains)
                 trains[name] = shifted(plain(Train(name, service.id, visits)), time - start)
     return Timetable(tuple(trains.values()))
 

@@ -12,6 +12,7 @@ from pesp._formats.side_rules import side_rules_text
 from pesp._instance.unfold import Unfolded, unfold
 from pesp._network.network import Network, TrackChoice
 from pesp._plan.model import Plan
+from pesp._plan.naming import called
 from pesp._separations.separations import TRACK_KINDS
 
 _TYPES = {"run": "drive", "dwell": "wait", "turnaround": "turnaround", "connection": "change"}
@@ -138,8 +139,9 @@ def _notes(network: Network, rules_file: str) -> Iterator[str]:
     if chosen := sorted(
         {_station(network, one) for one in network.track_choices if one.choice is not None}
     ):
+        where = listing((called(network.plan, id) for id in chosen), "and")
         yield (
-            f"The tracks at {listing(chosen, 'and')} are chosen by events of no train, whose time "
+            f"The tracks at {where} are chosen by events of no train, whose time "
             "is a track's place among those of its station, from 0."
         )
     if not network.complete:

@@ -10,6 +10,7 @@ import numpy as np
 from pesp._instance.model import Ints
 from pesp._network.network import Alignment, Event, Network, TrackChoice
 from pesp._plan.model import CallKey, Course, Plan
+from pesp._plan.train_names import pattern_name
 from pesp._timetable.model import Timetable, Train, Visit
 from pesp._timetable.pattern import CourseKey
 
@@ -42,9 +43,7 @@ def to_timetable(network: Network, times: Ints) -> Timetable:
             first = starts[Event(start, "departure")] % every
             runs += [_visits(course, now, *times_of) for now in range(first, plan.period, every)]
         for number, visits in enumerate(sorted(runs, key=lambda run: run[0].departure or 0), 1):
-            name = f"{course.line}-{course.heading}-{number}"
-            while name in trains:
-                name += "'"
+            name = pattern_name(plan, course, number, trains)
             if tracks:
                 keyed = zip(
                     visits, _keyed(plan, (course.line, course.direction), visits), strict=True

@@ -27,11 +27,11 @@ def _figures(scene: Scene) -> Iterator[Figure]:
         if not station.layout or not (drawing := _Drawing(station.layout)).lines:
             continue
         if id not in taken:
-            yield Figure(station.name, drawing.shapes(None, None), drawing.size)
+            yield Figure(station.title, drawing.shapes(None, None), drawing.size)
         for way in taken.get(id, ())[:_MOST]:
             steps = dict.fromkeys(step for part in way.ways for step in part.steps)
             route = join(svg.path(drawing.line(s), "set-route") for s in steps if drawing.line(s))
-            title = f"{station.name}: {', '.join(way.users)}"
+            title = f"{station.title}: {', '.join(way.users)}"
             title += f", track {way.track}" if way.track else ""
             shapes = drawing.shapes(way, scene.of_line(way.line, route))
             yield Figure(title, shapes, drawing.size, f"Routes: {', '.join(way.routes)}.")

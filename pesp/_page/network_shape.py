@@ -48,7 +48,7 @@ class Bundle:
 
 
 def name_rows(plan: Plan, id: str) -> list[str]:
-    return textwrap.wrap(plan.stations[id].name, 19, max_lines=2, placeholder="\u2026") or [""]
+    return textwrap.wrap(plan.stations[id].title, 19, max_lines=2, placeholder="\u2026") or [""]
 
 
 def nodes_of(plan: Plan) -> list[str]:

@@ -102,7 +102,7 @@ class Scene:
         return tag("b", line or "", cls="badge", style=f"background:{self.colour(line)}")
 
     def name(self, station: str) -> str:
-        return short(self.plan.stations[station].name)
+        return short(self.plan.stations[station].title)
 
     def time(self, seconds: float) -> str:
         return clock(round(seconds) % self.period if self.period else round(seconds))

@@ -9,6 +9,7 @@ from pesp._page import svg
 from pesp._page.markup import Markup, join
 from pesp._page.scene import Scene
 from pesp._page.svg import Figure
+from pesp._plan.naming import station_id
 from pesp._stability.event_graph import EventGraph
 from pesp._stability.lookup import find_event
 from pesp._stability.propagation import Hit, Propagation
@@ -34,9 +35,8 @@ def delay_spread(
     if not runs:
         return
     what = ", ".join(
-        f"{t} leaves {scene.name(at)} {size:g} min late"
+        f"{t} leaves {scene.name(station_id(scene.plan, at))} {size:g} min late"
         for (t, at), size in late.items()
-        if at in scene.plan.stations
     )
     end = (
         "It never dies out."
@@ -47,7 +47,7 @@ def delay_spread(
     if len(runs) > _MOST_TRAINS:
         cut = f" These are the first {_MOST_TRAINS} of {len(runs):,} late trains."
     content, height = _late_trains(scene, list(runs.values())[:_MOST_TRAINS])
-    note = f"{what or 'Given delays'}. {end} The height of a band is the delay.{cut}"
+    note = f"{what}. {end} The height of a band is the delay.{cut}"
     yield Figure("A delay spreading", content, (svg.WIDTH, height), note)
 
 

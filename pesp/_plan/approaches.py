@@ -39,8 +39,13 @@ class Surroundings:
             place = (*key, number) if isinstance(given, list) else key
             id = draft.station_names.find(written, place)
             if id and id not in neighbours and not draft.may_be_joined(at, id):
-                fix = f"Name the next station along a section: {listing(map(show, neighbours))}."
-                draft.complain(place, f"names {show(id)}, which is no neighbour of {show(at)}", fix)
+                choices = listing(map(draft.station, neighbours))
+                fix = f"Name the next station along a section: {choices}."
+                draft.complain(
+                    place,
+                    f"names {draft.station(id)}, which is no neighbour of {draft.station(at)}",
+                    fix,
+                )
             found.add(id)
         return frozenset(one for one in self.approaches[at] if one.neighbour in found)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pesp._base.time_text import minutes
-from pesp._base.words import listing, show, tidy
+from pesp._base.words import listing, tidy
 from pesp._plan.draft import Draft
 from pesp._plan.model import Call, Course, Station, Window
 from pesp._toml.locator import KeyPath
@@ -132,8 +132,8 @@ def with_stands(course: Course, line: Table, draft: Draft) -> Course:
 def _among(id: str | None, key: KeyPath, allowed: Collection[str], role: str, draft: Draft) -> bool:
     """Whether the station is one of those allowed, which are none if they are in doubt."""
     if id and allowed and id not in allowed:
-        fix = f"Remove it, or use {listing(map(show, allowed))}."
-        draft.complain(key, f"names {show(id)}, which is not {role}", fix)
+        fix = f"Remove it, or use {listing(map(draft.station, allowed))}."
+        draft.complain(key, f"names {draft.station(id)}, which is not {role}", fix)
         return False
     return id is not None
 
@@ -145,7 +145,7 @@ def _one_sided_stops(line: Table, stops: list[str], draft: Draft) -> tuple[set[s
         for name in ("set_down_only", "pick_up_only")
     )
     if both := sorted(set_down & pick_up):
-        complaint = f"names {listing(map(show, both), 'and')}, as `set_down_only` does"
+        complaint = f"names {listing(map(draft.station, both), 'and')}, as `set_down_only` does"
         fix = "For a stop without passengers, leave it out of `stops` and give it a `dwell`."
         draft.complain(line.at("pick_up_only"), complaint, fix)
     return set_down, pick_up

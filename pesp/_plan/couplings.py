@@ -82,7 +82,7 @@ def _runs(
     if alone := [show(line.id) for line in lines if line.id not in coupled]:
         message = (
             f"No other of these lines runs with {listing(alone)} "
-            f"between {show(ends[0])} and {show(ends[1])}."
+            f"between {draft.station(ends[0])} and {draft.station(ends[1])}."
         )
         fix = "Give each portion its whole route, with the part that they share."
         draft.document.report(table.at("between"), message, fix)
@@ -113,7 +113,8 @@ def _alike(table: Table, stretches: list[_Stretch], draft: Draft) -> bool:
         elif odd := [
             a.station for a, b in zip(calls[1:-1], ways[0][1:-1], strict=True) if a.stop != b.stop
         ]:
-            message = f"{names} are one train at {show(odd[0])}, but only one of them stops there."
+            at = draft.station(odd[0])
+            message = f"{names} are one train at {at}, but only one of them stops there."
             fix = "Give both the same `stops` on the part that they share."
         else:
             continue

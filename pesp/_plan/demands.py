@@ -31,7 +31,9 @@ def read_connection(
         least = draft.value("cross_platform_time", draft.stations[at])
         if not stations[at].islands:
             fix = 'Give the station `islands`, as in [["1", "2"], ["3", "4"]].'
-            draft.complain(table.at("cross_platform"), f"needs an island at {show(at)}", fix)
+            draft.complain(
+                table.at("cross_platform"), f"needs an island at {draft.station(at)}", fix
+            )
     return Connection(
         cross_platform=across,
         at=at,
@@ -56,8 +58,8 @@ def _check_change(
         only = "picks up" if call.pick_up_only else "sets down"
         name = "pick_up_only" if call.pick_up_only != bool(key.direction) else "set_down_only"
         message = (
-            f"Line {show(key.line)} towards {show(course.heading)} only {only} "
-            f"at {show(call.station)}, so nobody can change {end} it there."
+            f"Line {show(key.line)} towards {draft.station(course.heading)} only {only} "
+            f"at {draft.station(call.station)}, so nobody can change {end} it there."
         )
         fix = f"Take {show(call.station)} out of its `{name}`, or remove the connection."
         draft.document.report(table.at(end), message, fix)
@@ -115,7 +117,7 @@ def _find_calls(
         _report_no_call(table, line, at, sides, stop, draft)
         return []
     if len(fitting) > 1:
-        message = f"Line {show(line.id)} calls at {show(at)} in both directions."
+        message = f"Line {show(line.id)} calls at {draft.station(at)} in both directions."
         draft.document.report(table.key, message, f"Add towards = {_headings(line)}.")
         return []
     (course, visits), visit = fitting[0], table["visit"]
@@ -123,7 +125,7 @@ def _find_calls(
         return []
     if visit > len(visits):
         count = f"{len(visits)} such call{'s' * (len(visits) > 1)}"
-        complaint = f"is {visit}, but line {show(line.id)} has only {count} at {show(at)}"
+        complaint = f"is {visit}, but line {show(line.id)} has only {count} at {draft.station(at)}"
         draft.complain(table.at("visit"), complaint, f"Write at most {len(visits)}.")
         return []
     return [CallKey(line.id, course.direction, position) for position in visits[visit - 1]]
@@ -164,20 +166,20 @@ def _report_no_call(
     key: KeyPath = table.key if stop else table.at("at")
     name = f"Line {show(line.id)}"
     if not calls:
-        message = f"{name} does not run through {show(at)}."
-        route = listing(map(show, line.courses[0].route))
+        message = f"{name} does not run through {draft.station(at)}."
+        route = listing(map(draft.station, line.courses[0].route))
         fix = f"Choose another line, or a station of its route ({route})."
     elif stop and len(passing) == len(line.courses):
-        message = f"{name} does not stop at {show(at)}, so nobody can change there."
+        message = f"{name} does not stop at {draft.station(at)}, so nobody can change there."
         fix = f"Add {show(at)} to the line's `stops`, or choose another station."
     elif stop and passing and passing[0] in _directions(table, line, draft):
         way, stops = passing[0].heading, ("stops", "stops_back")[passing[0].direction]
-        message = f"{name} towards {show(way)} does not stop at {show(at)}."
+        message = f"{name} towards {draft.station(way)} does not stop at {draft.station(at)}."
         fix = f"Add {show(at)} to the line's `{stops}`, or check the direction."
     else:
-        way = f" towards {show(table['towards'])}" if "towards" in table else ""
+        way = f" towards {draft.station(table['towards'])}" if "towards" in table else ""
         what = f"no {sides[0]}" if len(sides) == 1 else "not both an arrival and a departure"
-        message = f"{name}{way} has {what} at {show(at)}, which is an end of its route."
+        message = f"{name}{way} has {what} at {draft.station(at)}, which is an end of its route."
         swap = "swap `from` and `to`" if stop else "keep to the time that it has there"
         fix = f"Check the direction (`towards` names its last station), or {swap}."
     draft.document.report(key, message, fix)

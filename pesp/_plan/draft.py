@@ -8,6 +8,7 @@ from pesp._plan.grid import read_grid
 from pesp._plan.keys import DEFAULTS
 from pesp._plan.model import Line
 from pesp._plan.physics import read_train
+from pesp._plan.station_names import StationNames
 from pesp._toml.locator import KeyPath
 from pesp._toml.names import Names
 from pesp._toml.table import Setting, Table, first_given
@@ -25,6 +26,11 @@ class Draft:
         self.grid = read_grid(root)
         self.defaults = root["defaults"] or Table(DEFAULTS, {}, ("defaults",), root.document)
         self.stations, self.station_names = self._index("stations", "station")
+        names = {id: table["name"] or id for id, table in self.stations.items()}
+        self.stations_by_name = StationNames(names)
+        self.labels = {id: self.stations_by_name.label(id) for id in names if root["use_names"]}
+        if root["use_names"]:
+            self.document.titles["stations"] = names
         self.lines, self.line_names = self._index("lines", "line")
         trains, self.train_names = self._index("trains", "train")
         self.trains = {id: read_train(table, id) for id, table in trains.items()}
@@ -49,6 +55,10 @@ class Draft:
 
     def complain(self, key: KeyPath, complaint: str, fix: str) -> None:
         self.document.report(key, f"{self.document.name(key)} {complaint}.", fix)
+
+    def station(self, id: str | None) -> str:
+        """As a message on the plan's file calls it: by its id, and with `use_names` its name."""
+        return self.document.titled("stations", id)
 
     def station_ids(self, table: Table, name: str) -> list[str | None]:
         """A list of stations, with None for each that is unknown."""
@@ -95,7 +105,7 @@ class Draft:
         key = section.at("between")
         if len(ends) == len(known) == 2:
             if self.sections.setdefault(known, section) is not section:
-                what = f"section between {show(ends[0])} and {show(ends[1])}"
+                what = f"section between {self.station(ends[0])} and {self.station(ends[1])}"
                 self._repeated(key, what, self.sections[known])
             return
         self._loose_ends.add(known if len(known) <= 2 else frozenset())

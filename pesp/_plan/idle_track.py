@@ -31,8 +31,8 @@ def idle_track(plan: Plan, draft: Draft) -> Iterator[Idle]:
             key = CallKey(course.line, course.direction, position)
             trains = (portions.arriving(key), portions.leaving(key))
             length = max(sum(plan.lines[one.line].length for one in train) for train in trains)
-            if lack := _lack_of_track(station, call, ways, length):
-                reason = f"can use no track at {show(station.id)}: {lack[0]}"
+            if lack := _lack_of_track(station, call, ways, length, draft):
+                reason = f"can use no track at {draft.station(station.id)}: {lack[0]}"
                 yield Idle(draft.lines[course.line].key, reason, lack[1])
     for table in draft.root.tables("junctions") if plan.lines else ():
         junctions = plan.stations[table["at"]].junctions
@@ -61,7 +61,7 @@ def _makes(ways: _Ways, move: Move) -> bool:
 
 
 def _lack_of_track(
-    station: Station, call: Call, ways: _Ways, length: float
+    station: Station, call: Call, ways: _Ways, length: float, draft: Draft
 ) -> tuple[str, str] | None:
     """Why no track will do, and the fix."""
 
@@ -76,7 +76,7 @@ def _lack_of_track(
     ]
     if tracks and not reached:
         sides = zip(("from", "to"), ways, strict=True)
-        route = " ".join(f"{side} {show(way.neighbour)}" for side, way in sides if way)
+        route = " ".join(f"{side} {draft.station(way.neighbour)}" for side, way in sides if way)
         if call.track:
             reason = f"it is pinned to track {show(call.track)}, which serves no train {route}"
             return reason, "Change its `track`, or the station's `serves`."

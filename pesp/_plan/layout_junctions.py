@@ -81,9 +81,9 @@ def _check_way(own: StationLayout, visit: _Visit, draft: Draft) -> None:
     tracks = [pin] if pin in own.tracks else list(own.tracks) or [""]
     if any(set(own.keys(origin, track, target)) <= own.ways.keys() for track in tracks):
         return
-    words = [f"from {show(label(origin))}"] if origin else []
+    words = [f"from {draft.station(label(origin))}"] if origin else []
     words += [f"by track {show(pin)}"] if pin in own.tracks else []
-    words += [f"to {show(label(target))}"] if target else []
+    words += [f"to {draft.station(label(target))}"] if target else []
     known = {way for key in own.ways for way in (key.origin, key.target)}
     if unknown := [way for way in (origin, target) if way and way not in known]:
         example = f'ends = {{ {show(label(unknown[0]))} = "..." }}'
@@ -94,7 +94,7 @@ def _check_way(own: StationLayout, visit: _Visit, draft: Draft) -> None:
         fix = "See `pesp routes` for what it has. A train leaves a track only past a signal."
     else:
         fix = "See `pesp routes` for what it has. Trains start and end only on station tracks."
-    complaint = f"has no way {' '.join(words)} in the layout of {show(visit.call.station)}"
+    complaint = f"has no way {' '.join(words)} in the layout of {draft.station(visit.call.station)}"
     draft.complain(draft.lines[visit.line.id].key, complaint, fix)
 
 

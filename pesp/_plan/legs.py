@@ -71,11 +71,12 @@ def _section(
     key = line.at("route", index + 1)
     section = draft.sections.get(frozenset((here, there)))
     if here == there:
-        draft.complain(key, f"repeats {show(here)}", "Name it once.")
+        draft.complain(key, f"repeats {draft.station(here)}", "Name it once.")
     elif section is None and not draft.may_be_joined(here, there):
         draft.document.report(
             key,
-            f"The route runs from {show(here)} to {show(there)}, but no section joins them.",
+            f"The route runs from {draft.station(here)} to {draft.station(there)}, "
+            "but no section joins them.",
             f"Add [[sections]] with between = {show([here, there])}, "
             "or list every station that the line passes on the way.",
             shared=True,

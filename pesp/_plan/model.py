@@ -65,6 +65,13 @@ class Station:
     entry_gap: int = 0
     layout: StationLayout | None = field(default=None, compare=False, repr=False)
     """For the views: the other fields hold all that follows from it."""
+    label: str = ""
+    """With `use_names`, what people read: its name, and its id if the name is not its alone."""
+
+    @property
+    def title(self) -> str:
+        """What tables and diagrams call it."""
+        return self.label or self.name
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,22 @@ from pesp._base.errors import InputError, Place, Problem
 from pesp._base.time_text import clock, minutes
 from pesp._base.words import listing, nearest, show, tidy
 from pesp._plan.model import CallKey, Plan, Window
+from pesp._plan.station_names import StationNames
 
 
 def name(plan: Plan, station: str) -> str:
-    return plan.stations[station].name
+    """A station where it always goes by its name, as in a table."""
+    return plan.stations[station].title
+
+
+def called(plan: Plan, station: str) -> str:
+    """A station where it goes by its id, unless the plan has `use_names`."""
+    known = plan.stations.get(station)
+    return known.label if known and known.label else station
+
+
+def in_quotes(plan: Plan, station: str) -> str:
+    return show(called(plan, station))
 
 
 def heading(plan: Plan, call: CallKey) -> str:
@@ -36,21 +48,24 @@ def lasting(window: Window) -> str:
     return f"{minutes(low)} min" if low == high else f"{minutes(low)} to {minutes(high)} min"
 
 
+def station_names(plan: Plan) -> StationNames:
+    return StationNames({id: station.name for id, station in plan.stations.items()})
+
+
 def station_id(plan: Plan, given: str) -> str:
     """The station that a user means by its id or its name."""
     given = tidy(given)
     if given in plan.stations:
         return given
-    stations = plan.stations.values()
-    folded = given.casefold()
-    alike = [s.id for s in stations if folded in (s.id.casefold(), tidy(s.name).casefold())]
+    alike = station_names(plan).matches(given)
     if len(alike) == 1:
         return alike[0]
-    close = nearest(given, [name for s in stations for name in (s.name, s.id)])
+    close = nearest(given, [name for s in plan.stations.values() for name in (s.title, s.id)])
     if alike:
         message, fix = "several stations are called", f"use {listing(map(show, alike))}"
     elif close:
         message, fix = "there is no station", f"did you mean {show(close)}?"
     else:
-        message, fix = "there is no station", f"use {listing(map(show, plan.stations))}"
+        known = listing(in_quotes(plan, id) for id in plan.stations)
+        message, fix = "there is no station", f"use {known}"
     raise InputError(Problem(Place(plan.file), f"{message} {show(given)}", fix))

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from pesp._base.errors import InputError, Place
-from pesp._base.words import nearest, tidy
+from pesp._base.words import nearest
 from pesp._plan.draft import Draft
 from pesp._plan.keys import MAX_PAIRS, MAX_PASSENGERS
 from pesp._plan.model import Pair
@@ -54,7 +54,7 @@ def _from_file(where: TableFile, draft: Draft) -> Iterator[Pair]:
             problems.add(line, f"there are over {MAX_PAIRS:,} pairs", "leave out the smallest")
             break
         try:
-            ends = _station(origin, ids), _station(destination, ids)
+            ends = _station(origin, ids, draft), _station(destination, ids, draft)
             yield Pair(*ends, _passengers(passengers, numbers, factor))
         except BadValue as bad:
             problems.add(line, bad.message, bad.fix)
@@ -66,8 +66,8 @@ def _from_file(where: TableFile, draft: Draft) -> Iterator[Pair]:
     pass_on_notes(source, draft.document)
 
 
-def _station(given: str, ids: dict[str, str]) -> str:
-    if found := ids.get(given) or ids.get(tidy(given)):
+def _station(given: str, ids: dict[str, str], draft: Draft) -> str:
+    if found := ids.get(given) or draft.stations_by_name.only(given):
         return found
     close = nearest(given, ids)
     fix = f"did you mean {quoted(close)}?" if close else "use a station's id or name"

@@ -78,7 +78,10 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     draft = Draft(root)
     _check_size(draft)
     read = [read_station(table, draft) for table in root.tables("stations")]
-    stations = _first_by_id(read)
+    stations = {
+        id: replace(station, label=draft.labels.get(id, ""))
+        for id, station in _first_by_id(read).items()
+    }
     sections = {ends: read_section(table, draft) for ends, table in draft.sections.items()}
     around = Surroundings(sections, draft)
     stations = with_layouts(stations, sections, around, draft)

@@ -10,6 +10,7 @@ from pesp._base.files import FilePath, read_text
 from pesp._base.time_text import clock
 from pesp._base.words import listing, show, tidy
 from pesp._plan.model import Plan, Section
+from pesp._plan.naming import called, station_names
 from pesp._toml.document import Document
 from pesp._toml.kinds import ByName, Flag, ListOf, Number, Text, is_number
 from pesp._toml.locator import KeyPath
@@ -149,7 +150,8 @@ def read_scenario(path: FilePath, plan: Plan) -> Scenario:
     Raises:
         InputError: With everything that is wrong in the file.
     """
-    document = Document.parse(read_text(path, plan.stations), str(path))
+    expected = {*plan.stations, *(station.name for station in plan.stations.values())}
+    document = Document.parse(read_text(path, expected), str(path))
     if not document.data:
         fix = "Add [[closures]], [[slowdowns]] or [[trains]], or do without the file."
         document.report((), "The scenario is empty.", fix)
@@ -162,7 +164,7 @@ def scenario_of(document: Document, plan: Plan) -> Scenario:
         document.report(("format",), message, "Upgrade pesp.")
         document.raise_problems()
     root = read_root(SCENARIO, document)
-    names = Names("station", {id: station.name for id, station in plan.stations.items()}, document)
+    names = _Stations(plan, document)
     closures = [(table, _section(table, plan, names)) for table in root.tables("closures")]
     slowdowns = [(table, _section(table, plan, names)) for table in root.tables("slowdowns")]
     trains = tuple(_train(table, names) for table in root.tables("trains"))
@@ -175,6 +177,22 @@ def scenario_of(document: Document, plan: Plan) -> Scenario:
         tuple(_slowdown(table, section) for table, section in slowdowns if section),
         trains,
     )
+
+
+class _Stations(Names):
+    """A scenario may give a station's name in place of its id."""
+
+    def __init__(self, plan: Plan, document: Document) -> None:
+        super().__init__("station", {id: s.name for id, s in plan.stations.items()}, document)
+        self._by_name = station_names(plan)
+
+    def find(self, given: str | None, key: KeyPath) -> str | None:
+        alike = self._by_name.matches(given) if given else []
+        if len(alike) > 1:
+            message = f"Several stations are called {show(given)}."
+            self._document.report(key, message, f"Use {listing(map(show, alike))}.")
+            return None
+        return super().find(alike[0] if alike else given, key)
 
 
 def _check_tracks(closure: Table, section: Section) -> None:
@@ -202,19 +220,27 @@ def _slowdown(table: Table, section: Section) -> Slowdown:
     return Slowdown(frozenset(section.between), table["extra"], table["during"], table.place)
 
 
-def _section(table: Table, plan: Plan, names: Names) -> Section | None:
+def _section(table: Table, plan: Plan, names: _Stations) -> Section | None:
     ends = [names.find(id, table.at("between", k)) for k, id in enumerate(table["between"] or ())]
     section = plan.sections.get(frozenset(filter(None, ends))) if len(ends) == 2 else None
     if section is None and table["between"] is not None and all(ends):
         fix = "Name two neighbouring stations. A longer stretch takes one table for each section."
-        table.document.report(table.at("between"), f"The plan has no section {show(ends)}.", fix)
+        message = f"The plan has no section {show([called(plan, id) for id in ends if id])}."
+        table.document.report(table.at("between"), message, fix)
     return section
 
 
-def _train(table: Table, names: Names) -> TrainChange:
+def _train(table: Table, names: _Stations) -> TrainChange:
     def times(key: str) -> dict[str, Any]:
-        given = (table[key] or {}).items()
-        return {names.find(tidy(id), table.at(key, id)) or "": time for id, time in given}
+        found: dict[str, Any] = {}
+        spellings: dict[str, str] = {}
+        for given, time in (table[key] or {}).items():
+            if id := names.find(tidy(given), table.at(key, given)):
+                found[id] = time
+                if (first := spellings.setdefault(id, tidy(given))) != tidy(given):
+                    message = f"{show(first)} and {show(given)} are the same station."
+                    table.document.report(table.at(key, given), message, "Remove one of the two.")
+        return found
 
     values = table["id"], table["shift"], table["weight"], table["fixed"]
     return TrainChange(

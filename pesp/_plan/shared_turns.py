@@ -32,13 +32,13 @@ def _can_share(
         name, route = f"Line {show(line.id)}", line.courses[0].route
         if at not in (route[0], route[-1]):
             fix = "Name an end of its route, or leave the line out."
-            complaints.append((f"{name} neither starts nor ends at {show(at)}.", fix))
+            complaints.append((f"{name} neither starts nor ends at {draft.station(at)}.", fix))
         elif (line.id, at) in named:
             fix = "Put all the lines that share vehicles there in one table."
-            complaints.append((f"{name} is in two [[turns]] at {show(at)}.", fix))
+            complaints.append((f"{name} is in two [[turns]] at {draft.station(at)}.", fix))
         elif any(c.route[-1] == at for c in line.courses) and not _turnaround(line.id, at, draft):
             fix = "Give it a `turnaround` there, or leave the line out."
-            complaints.append((f"{name} has no turnaround at {show(at)}.", fix))
+            complaints.append((f"{name} has no turnaround at {draft.station(at)}.", fix))
         named.add((line.id, at))
     period = draft.grid.period or 0
     arriving, leaving = (
@@ -46,7 +46,8 @@ def _can_share(
         for end in (-1, 0)
     )
     if arriving != leaving and not complaints:
-        message = f"In a period, {arriving} of these trains end at {show(at)} and {leaving} start."
+        here = draft.station(at)
+        message = f"In a period, {arriving} of these trains end at {here} and {leaving} start."
         complaints.append((message, "Name lines that bring as many vehicles as they take away."))
     for message, fix in complaints:
         draft.document.report(table.at("lines"), message, fix)

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from pesp._base.words import show
 from pesp._plan.draft import Draft
 from pesp._plan.keys import MAX_SPACED_PAIRS
 from pesp._plan.model import CallKey, Line, Side, Spacing, SpacingPoint
@@ -91,7 +90,9 @@ def _named_points(
         onward = {call for point in departures for call in point.calls}
         arrivals = [p for p in arriving if p.at == at and not onward.issuperset(p.calls)]
         if not (departures or arrivals):
-            complaint = f"names {show(at)}, where the lines do not all stop and share a section"
+            complaint = (
+                f"names {draft.station(at)}, where the lines do not all stop and share a section"
+            )
             draft.complain(key, complaint, "Name a station on the part that they share.")
         points += departures + arrivals
     return list(dict.fromkeys(points))

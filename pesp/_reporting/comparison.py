@@ -43,7 +43,7 @@ def comparison(plan: Plan, found: Comparison) -> Iterator[RenderableType]:
     """The key figures before and after, and the lines, fleets and waits that changed."""
 
     def name(id: str) -> str:
-        return plan.stations[id].name if id in plan.stations else id
+        return plan.stations[id].title if id in plan.stations else id
 
     sides, columns = (found.before, found.after), (">before", ">after", ">change")
     rows = [[words, *_both(*(_shown(s, key) for s in sides))] for key, words in _NAMES.items()]

@@ -14,7 +14,7 @@ from pesp._days.repair import Repair
 from pesp._days.runs import times_of
 from pesp._days.workings import Working
 from pesp._plan.model import Plan
-from pesp._plan.naming import name
+from pesp._plan.naming import called, name
 from pesp._reporting.layouts import routes_taken
 from pesp._reporting.tables import counted, facts, figure, span, table, text
 from pesp._reporting.violations import violations
@@ -134,7 +134,7 @@ def tracks(plan: Plan, timetable: Timetable, day: bool) -> Iterator[RenderableTy
     for train in timetable.trains:
         for visit in train.visits:
             if visit.track:
-                user = f"{train.line or train.name} to {train.visits[-1].station}"
+                user = f"{train.line or train.name} to {called(plan, train.visits[-1].station)}"
                 users[visit.station, visit.track][user] = None
     order = {id: number for number, id in enumerate(plan.stations)}
     rows = (

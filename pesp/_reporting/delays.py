@@ -66,9 +66,11 @@ def simulation(plan: Plan, found: Simulation) -> Iterator[RenderableType]:
     ]
     yield table(f"{found.days:,} simulated days", ["", ">mean", ">95% interval"], rows)
     yield _worst_first("line", found.by_line)
-    yield _worst_first(
-        "station", {f"{name(plan, id)} ({id})": e for id, e in found.by_station.items()}
-    )
+    yield _worst_first("station", {_station(plan, id): e for id, e in found.by_station.items()})
+
+
+def _station(plan: Plan, id: str) -> str:
+    return name(plan, id) if plan.use_names else f"{name(plan, id)} ({id})"
 
 
 def _estimate(what: str, estimate: Estimate, form: str = ".2f") -> list[str]:

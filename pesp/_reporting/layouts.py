@@ -36,7 +36,7 @@ def route_tables(layout: Layout, routes: Sequence[Route]) -> Iterator[Renderable
 def routes_taken(plan: Plan, timetable: Timetable) -> Iterator[RenderableType]:
     for at, ways in ways_taken(plan, timetable).items():
         rows = ([", ".join(way.users), way.track or "", ", ".join(way.routes)] for way in ways)
-        yield table(f"Routes at {plan.stations[at].name}", ["trains", "track", "routes"], rows)
+        yield table(f"Routes at {plan.stations[at].title}", ["trains", "track", "routes"], rows)
 
 
 def _set(points: Mapping[str, str]) -> str:

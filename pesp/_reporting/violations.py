@@ -15,7 +15,7 @@ def violations(plan: Plan, found: Sequence[Violation]) -> list[RenderableType]:
     """A row for each broken rule, with when, where and by how much."""
     if not found:
         return [text("No rule is broken.")]
-    rows = (
+    rows = [
         [
             "" if one.time is None else clock(round(one.time * 60)),
             one.rule,
@@ -24,6 +24,10 @@ def violations(plan: Plan, found: Sequence[Violation]) -> list[RenderableType]:
             f"{one.message} ({one.source})" if one.source else one.message,
         ]
         for one in found
-    )
+    ]
     columns = [">when", ">rule", "where", ">min", "what"]
+    if plan.use_names:
+        # The messages name the same stations, and need the room.
+        for row in (columns, *rows):
+            del row[2]
     return [table(counted(len(found), "broken rule"), columns, rows)]

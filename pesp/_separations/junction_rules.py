@@ -55,7 +55,7 @@ class JunctionMoves(StationRule, Exclusive):
         return max(junction.longest for junction in self.station.junctions)
 
     def words(self, movements: Collection[Movement]) -> str:
-        return f"Trains whose moves conflict at {self.station.name} keep apart."
+        return f"Trains whose moves conflict at {self.station.title} keep apart."
 
 
 class EntryGap(StationRule, Exclusive):
@@ -84,4 +84,4 @@ class EntryGap(StationRule, Exclusive):
 
     def words(self, movements: Collection[Movement]) -> str:
         gap = minutes(self.station.entry_gap)
-        return f"Trains from different sections arrive at {self.station.name} {gap} min apart."
+        return f"Trains from different sections arrive at {self.station.title} {gap} min apart."

@@ -62,11 +62,11 @@ class Platforms(StationRule, Pooled):
                     lines.setdefault(usable, {})[self._heading(movement)] = None
         told = [f"{listing(some, 'and')} can use {_told(usable)}" for usable, some in lines.items()]
         if not told:
-            return f"At {self.station.name}, each train needs a track for its whole stay."
-        return f"At {self.station.name}, {'; '.join(told)}."
+            return f"At {self.station.title}, each train needs a track for its whole stay."
+        return f"At {self.station.title}, {'; '.join(told)}."
 
     def _heading(self, movement: Movement) -> str:
-        return f"{movement.line} to {self.plan.stations[movement.route[-1]].name}"
+        return f"{movement.line} to {self.plan.stations[movement.route[-1]].title}"
 
 
 def _told(usable: Tracks) -> str:

@@ -38,7 +38,7 @@ class SectionRule(Rule):
 
     @property
     def _where(self) -> str:
-        return "between " + " and ".join(self.plan.stations[id].name for id in self.site)
+        return "between " + " and ".join(self.plan.stations[id].title for id in self.site)
 
 
 class Headway(SectionRule, Ordered):

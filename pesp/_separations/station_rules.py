@@ -65,7 +65,7 @@ class StationTracks(StationRule, Pooled):
         return self.release
 
     def words(self, movements: Collection[Movement]) -> str:
-        message = f"{self.station.name} has {self.tracks} track{'' if self.tracks == 1 else 's'}"
+        message = f"{self.station.title} has {self.tracks} track{'' if self.tracks == 1 else 's'}"
         if self.clearance:
             message += f", with a clearance of {minutes(self.clearance)} min"
         ending = (c for c in self.plan.courses() if c.route[-1] == self.station.id)
@@ -100,4 +100,4 @@ class NoOvertaking(StationRule, Ordered):
         return self._separations.gaps_around(ahead.movement, ahead.position, behind.movement)
 
     def words(self, movements: Collection[Movement]) -> str:
-        return f"No train can overtake another at {self.station.name}."
+        return f"No train can overtake another at {self.station.title}."

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pesp._base.errors import refuse
 from pesp._base.words import show
 from pesp._plan.model import Plan
-from pesp._plan.naming import station_id
+from pesp._plan.naming import called, in_quotes, station_id
 
 Route = tuple[str, ...]
 
@@ -42,9 +42,13 @@ def corridor_through(plan: Plan, stations: Sequence[str]) -> Route:
     neighbours = _neighbours(section.between for section in plan.sections.values())
     route = ids[:1]
     for start, end in pairwise(ids):
-        route += _fewest_sections(neighbours, start, end)[1:]
+        if not (way := _fewest_sections(neighbours, start, end)):
+            ends = f"from {in_quotes(plan, start)} to {in_quotes(plan, end)}"
+            refuse(f"no track leads {ends}", "name other stations")
+        route += way[1:]
     if len(route) < 2 or len({frozenset(way) for way in pairwise(route)}) < len(route) - 1:
-        refuse(f"the corridor {show(ids)} has no section, or passes one twice", fix)
+        corridor = show([called(plan, id) for id in ids])
+        refuse(f"the corridor {corridor} has no section, or passes one twice", fix)
     return tuple(route)
 
 
@@ -64,6 +68,4 @@ def _fewest_sections(neighbours: Mapping[str, list[str]], start: str, end: str) 
             if there not in routes:
                 routes[there] = [*routes[here], there]
                 waiting.append(there)
-    if end not in routes:
-        refuse(f"no track leads from {show(start)} to {show(end)}", "name other stations")
-    return routes[end]
+    return routes.get(end, [])

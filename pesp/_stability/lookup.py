@@ -3,7 +3,7 @@
 from pesp._base.errors import refuse
 from pesp._base.words import listing, nearest, show, tidy
 from pesp._plan.model import Plan, Side
-from pesp._plan.naming import station_id
+from pesp._plan.naming import in_quotes, station_id
 from pesp._stability.event_graph import EventGraph
 from pesp._stability.trips import Trip
 
@@ -25,14 +25,14 @@ def find_event(
         found = {trip.name: e for trip in trips if (e := _first(trip, at, wanted)) is not None}
         if len(found) > 1:
             refuse(
-                f"line {show(name)} has several trains at {show(at)}",
+                f"line {show(name)} has several trains at {in_quotes(plan, at)}",
                 f"use {listing(map(show, found))}",
             )
         if found:
             return graph.leader(found.popitem()[1])
-    route = listing(map(show, trips[0].course.route))
+    route = listing(in_quotes(plan, id) for id in trips[0].course.route)
     refuse(
-        f"{show(name)} has no {side or 'time'} at {show(at)}",
+        f"{show(name)} has no {side or 'time'} at {in_quotes(plan, at)}",
         f"use a station of its route: {route}",
     )
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pesp._base.time_text import clock
 from pesp._base.words import listing
 from pesp._plan.model import Plan
+from pesp._plan.naming import called
 from pesp._plan.scenario import Closure
 from pesp._timetable.coupled import CoupledTrains
 from pesp._timetable.model import Timetable
@@ -47,9 +48,8 @@ def closure_violations(
         for (one, start), (other, later) in combinations(zip(some, starts, strict=True), 2):
             both = min(start + one.duration, later + other.duration) - max(start, later)
             if both > 0 and one.shares_track(other):
-                message = (
-                    f"Two closures between {' and '.join(one.between)} overlap by {duration(both)}."
-                )
+                where = " and ".join(called(plan, id) for id in one.between)
+                message = f"Two closures between {where} overlap by {duration(both)}."
                 yield violation(
                     "closure", one.between, max(start, later), both, (), message, other.place
                 )
@@ -116,7 +116,9 @@ def _breaches(
         for transit in inside:
             enters, leaves, way, trains, _ = transit
             both = min(leaves, end) - max(enters, start)
-            message = f"{transit.name} is between {way[0]} and {way[1]} "
+            message = (
+                f"{transit.name} is between {called(plan, way[0])} and {called(plan, way[1])} "
+            )
             message += f"for {duration(both)} of the closure {when}."
             yield violation(
                 "closure", way, max(enters, start), both, trains, message, closure.place
@@ -127,8 +129,9 @@ def _breaches(
         short = first.leaves + crossing[second.way[0]] - second.enters
         trains = tuple(dict.fromkeys(first.trains + second.trains))
         if first.way != second.way and len(trains) > 1 and short > 0:
+            origin, target = (called(plan, id) for id in second.way)
             message = (
-                f"{second.name} leaves {second.way[0]} for {second.way[1]} "
+                f"{second.name} leaves {origin} for {target} "
                 f"{duration(short)} too soon for the opposing {first.name}, "
                 f"as only one track is open {when}."
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pesp._base.time_text import clock
 from pesp._plan.hubs import hub_calls, is_a_change
 from pesp._plan.model import CallKey, Hub, Plan, Station
+from pesp._plan.naming import called
 from pesp._plan.portions import Portions
 from pesp._timetable.pattern import CourseKey, Pattern
 from pesp._timetable.service_rules import course_name
@@ -59,7 +60,8 @@ def _absence(plan: Plan, at: str, hub: Hub, call: CallKey, stops: list[_Stop]) -
         return None
     off, time, minute, name = min(misses)
     message = (
-        f"Line {course_name(plan.course(call))} has no train at a meeting of the hub {at}: "
+        f"Line {course_name(plan, plan.course(call))} has no train "
+        f"at a meeting of the hub {called(plan, at)}: "
         f"{name}, there at {clock(time)}, misses the one at {clock(minute)} by {duration(off)}."
     )
     return violation("hub", (at,), time, off, (name,), message, hub.place)
@@ -83,8 +85,8 @@ def _short_changes(
                 if short > 0 and is_a_change(plan, portions, one, other):
                     time = (minute - before) % period
                     message = (
-                        f"{feeder} reaches the hub {station.id} at {clock(time)} and {onward} "
-                        f"leaves {duration(before + after)} later, "
+                        f"{feeder} reaches the hub {called(plan, station.id)} at {clock(time)} "
+                        f"and {onward} leaves {duration(before + after)} later, "
                         f"{duration(short)} short of the time to change."
                     )
                     names = (feeder, onward)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pesp._base.errors import Place
 from pesp._base.time_text import clock
 from pesp._plan.model import Plan, Station
+from pesp._plan.naming import called
 from pesp._plan.track_model import Approach, Junction, Move
 from pesp._timetable.coupled import CoupledTrains
 from pesp._timetable.platform_rules import TrackAccess, way_to
@@ -34,10 +35,10 @@ class _Passing(NamedTuple):
     arrives: bool
     leaves: bool
 
-    def told(self) -> str:
+    def told(self, plan: Plan) -> str:
         origin, target = self.call.origin, self.call.target
-        ways = [f"from {origin.neighbour}"] if self.arrives and origin else []
-        ways += [f"to {target.neighbour}"] if self.leaves and target else []
+        ways = [f"from {called(plan, origin.neighbour)}"] if self.arrives and origin else []
+        ways += [f"to {called(plan, target.neighbour)}"] if self.leaves and target else []
         return f"{self.call.runner.train.name} {' '.join(ways)}"
 
 
@@ -97,6 +98,7 @@ def _least_at(junction: Junction, first: _Passing, second: _Passing) -> int:
 
 class _JunctionCheck:
     def __init__(self, plan: Plan, period: int | None) -> None:
+        self._plan = plan
         self._period, self._coupled = period, CoupledTrains(plan, period)
 
     def entries(self, station: Station, calls: list[_Call]) -> Iterator[Violation]:
@@ -126,8 +128,9 @@ class _JunctionCheck:
             if (short := least(first, second) - gap) > 0:
                 time = second.start % self._period if self._period else second.start
                 message = (
-                    f"At {station.id}, {second.told()} at {clock(time)} is "
-                    f"{duration(short)} too soon after {first.told()}."
+                    f"At {called(self._plan, station.id)}, "
+                    f"{second.told(self._plan)} at {clock(time)} is "
+                    f"{duration(short)} too soon after {first.told(self._plan)}."
                 )
                 names = tuple(one.call.runner.train.name for one in (first, second))
                 yield violation(rule, (station.id,), time, short, names, message, place)

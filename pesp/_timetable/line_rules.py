@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from pesp._base.time_text import clock, minutes
 from pesp._plan.model import Connection, Course, FixedTime, Line, Plan, Turn, Window
+from pesp._plan.naming import called
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import Pattern
 from pesp._timetable.service_rules import beyond, course_name
@@ -38,8 +39,8 @@ def interval_violations(plan: Plan, course: Course, trains: tuple[Train, ...]) -
             (verb, at), time = _event(course, event), event_times(train)[event] % plan.period
             names = (train.name, trains[model].name)
             message = (
-                f"{names[0]} {verb} {at} at {clock(time)}, {duration(abs(off))} too "
-                f"{'late' if off > 0 else 'early'} for an even interval of "
+                f"{names[0]} {verb} {called(plan, at)} at {clock(time)}, {duration(abs(off))} "
+                f"too {'late' if off > 0 else 'early'} for an even interval of "
                 f"{duration(line.every)} with {names[1]}."
             )
             found.append(violation("spacing", (at,), time, abs(off), names, message, line.place))
@@ -56,8 +57,9 @@ def _beyond_tolerance(plan: Plan, course: Course, trains: tuple[Train, ...]) -> 
         if (excess := abs(gaps[event] - line.every) - line.tolerance) > 0:
             (verb, at), time = _event(course, event), times[event] % plan.period
             message = (
-                f"{behind.name} {verb} {at} at {clock(time)}, {duration(gaps[event])} after "
-                f"{ahead.name}, which is {duration(excess)} beyond the tolerance of "
+                f"{behind.name} {verb} {called(plan, at)} at {clock(time)}, "
+                f"{duration(gaps[event])} after {ahead.name}, "
+                f"which is {duration(excess)} beyond the tolerance of "
                 f"{duration(line.tolerance)} on an interval of {duration(line.every)}."
             )
             names = behind.name, ahead.name
@@ -89,7 +91,7 @@ def symmetry_violations(plan: Plan, pattern: Pattern, line: Line, axis: int) -> 
     verb, at = _event(line.courses[0], event)
     time, mirrored = (time % plan.period for time in points[event])
     message = (
-        f"{out.name} {verb} {at} at {clock(time)} and {back.name} "
+        f"{out.name} {verb} {called(plan, at)} at {clock(time)} and {back.name} "
         f"{'leaves' if event % 2 else 'arrives'} at {clock(mirrored)}, "
         f"{duration(off)} off the symmetry about minute {minutes(axis)}."
     )
@@ -117,7 +119,8 @@ def _too_long(plan: Plan, pairs: Iterable[Wait], window: Window) -> Iterator[tup
     for pair in pairs:
         if excess := outside(pair.wait, window):
             text = (
-                f"{pair.feeder.name} reaches {pair.station} at {clock(pair.arrival % plan.period)} "
+                f"{pair.feeder.name} reaches {called(plan, pair.station)} "
+                f"at {clock(pair.arrival % plan.period)} "
                 f"and waits {duration(pair.wait)} for {pair.onward.name}, the first departure "
                 f"at least {duration(window.low)} later, which is {beyond(excess, window)}."
             )
@@ -133,7 +136,8 @@ def fixed_violations(plan: Plan, pattern: Pattern, rule: FixedTime) -> Iterator[
         at = course.calls[rule.call.position].station
         window = " to ".join(clock(end) for end in dict.fromkeys(rule.time) if end is not None)
         message = (
-            f"The {rule.side} of line {course_name(course)} at {at} is fixed at {window}, "
-            f"but the nearest is {name} at {clock(time)}, {duration(off)} off."
+            f"The {rule.side} of line {course_name(plan, course)} at {called(plan, at)} "
+            f"is fixed at {window}, but the nearest is {name} at {clock(time)}, "
+            f"{duration(off)} off."
         )
         yield violation("fixed", (at,), time, off, (name,), message, rule.place)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pesp._plan.model import Course, Plan
+from pesp._plan.train_names import is_named_after
 from pesp._timetable.fitting import share_out
 from pesp._timetable.model import Timetable, Train
 from pesp._timetable.routes import require_routes
@@ -37,7 +38,7 @@ def match(plan: Plan, timetable: Timetable) -> Pattern:
     for given in timetable.trains:
         laps = departure(given, 0) // plan.period
         train = shifted(given, -laps * plan.period) if laps else given
-        keys = _candidates(train, by_route[tuple([visit.station for visit in train.visits])])
+        keys = _candidates(plan, train, by_route[tuple([visit.station for visit in train.visits])])
         if len(keys) == 1:
             found[keys[0]].append(train)
         elif keys:
@@ -68,10 +69,9 @@ def _start(train: Train) -> int:
     return departure(train, 0)
 
 
-def _candidates(train: Train, courses: list[Course]) -> tuple[CourseKey, ...]:
+def _candidates(plan: Plan, train: Train, courses: list[Course]) -> tuple[CourseKey, ...]:
     if train.line is not None:
         courses = [course for course in courses if course.line == train.line]
     if len(courses) > 1:
-        stem = train.name.rpartition("-")[0]
-        courses = [c for c in courses if stem == f"{c.line}-{c.heading}"] or courses
+        courses = [c for c in courses if is_named_after(plan, c, train.name)] or courses
     return tuple([(course.line, course.direction) for course in courses])

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pesp._base.time_text import clock
 from pesp._base.words import listing
 from pesp._plan.model import Connection, Course, Line, Plan
+from pesp._plan.naming import called
 from pesp._plan.track_model import Approach
 from pesp._timetable.coupled import CoupledTrains
 from pesp._timetable.model import Train
@@ -72,15 +73,17 @@ class TrackAccess:
         if not any(all(island & tracks for tracks in possible) for island in islands):
             used = listing(sorted(frozenset[str]().union(*possible)), "and")
             message = (
-                f"The change from {change.feeder.line} to {change.onward.line} at {change.at} is "
-                f"to be across the platform, but tracks {used} are not at one island."
+                f"The change from {change.feeder.line} to {change.onward.line} "
+                f"at {called(self._plan, change.at)} is to be across the platform, "
+                f"but tracks {used} are not at one island."
             )
             names = tuple(train.name for train, _ in visits)
             yield violation("platform", (change.at,), None, None, names, message, change.place)
 
     def _wrong(self, train: Train, position: int) -> str | None:
         visit = train.visits[position]
-        when = f"{visit.station} at {clock((visit.arrival if position else visit.departure) or 0)}"
+        time = (visit.arrival if position else visit.departure) or 0
+        when = f"{called(self._plan, visit.station)} at {clock(time)}"
         if visit.track:
             objection = self._objection(train, position, visit.track)
             return objection and f"{train.name} has track {visit.track} at {when}, {objection}."
@@ -101,7 +104,7 @@ class TrackAccess:
             for ways, step, word in ((reach.origins, -1, "from"), (reach.targets, 1, "to")):
                 way = way_to(self._plan, train, line, position, step)
                 if way and ways is not None and way not in ways:
-                    return f"which has no way {word} {way.neighbour}"
+                    return f"which has no way {word} {called(self._plan, way.neighbour)}"
         if not (station.platforms and self._stops(train, position)):
             return None
         if track not in station.platforms:

@@ -6,6 +6,7 @@ from functools import cache
 from pesp._base.errors import InputError, Place, Problem
 from pesp._base.words import nearest, show
 from pesp._plan.model import Plan
+from pesp._plan.naming import in_quotes
 from pesp._timetable.model import Timetable, Train, Visit
 
 _MOST_PROBLEMS = 50
@@ -69,7 +70,7 @@ def _faults(
         fix = "Give it a row for each station of its route."
         yield (visits[0] if visits else None), f"{name} has fewer than two stations.", fix
     for before, visit in zip((None, *visits), visits, strict=False):
-        at = show(visit.station)
+        at = in_quotes(plan, visit.station)
         if visit.station not in plan.stations:
             yield visit, f"The plan has no station with the id {at}.", None
         elif before is None or before.station not in plan.stations:
@@ -79,7 +80,8 @@ def _faults(
             yield visit, f"{name} has two rows in succession for {at}.", fix
         elif (before.station, visit.station) not in hops:
             fix = "Add a row for every station passed on the way, or add the section to the plan."
-            yield visit, f"No section of the plan joins {show(before.station)} and {at}.", fix
+            ends = f"{in_quotes(plan, before.station)} and {at}"
+            yield visit, f"No section of the plan joins {ends}.", fix
         early = _leaves_early(visit)
         if early or (before and not _in_order(before, visit)):
             fix = "Give an arrival and a departure in every row, each no earlier than the last."

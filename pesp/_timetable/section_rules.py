@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pesp._base.errors import Place
 from pesp._base.time_text import clock
 from pesp._plan.model import Line, Plan, Section
+from pesp._plan.naming import called
 from pesp._timetable.coupled import CoupledTrains
 from pesp._timetable.model import Train
 from pesp._timetable.times import event_times
@@ -74,6 +75,7 @@ def section_violations(plan: Plan, runners: list[Runner], period: int | None) ->
 
 class _SectionCheck:
     def __init__(self, plan: Plan, runners: list[Runner], period: int | None) -> None:
+        self._plan = plan
         self.runners = runners
         self.period = period
         self._coupled = CoupledTrains(plan, period)
@@ -195,7 +197,7 @@ class _SectionCheck:
         names = (self.runners[first[2]].train.name, self.runners[second[2]].train.name)
         time = time % self.period if self.period else time
         message = text.format(
-            *stations,
+            *(called(self._plan, id) for id in stations),
             first=names[0] + (" of an earlier period" if first[2:] == second[2:] else ""),
             second=names[1],
             time=clock(time),

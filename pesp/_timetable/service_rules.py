@@ -6,15 +6,17 @@ from itertools import pairwise
 from pesp._base.errors import Place
 from pesp._base.time_text import clock
 from pesp._plan.model import Course, Plan, Window
+from pesp._plan.naming import called
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import CourseKey, Pattern, trains_wanted
 from pesp._timetable.times import departure, event_times, outside, run_time
 from pesp._timetable.violation import Violation, duration, violation
 
 
-def course_name(course: Course) -> str:
-    ring = course.calls[0].station == course.calls[-1].station
-    return f"{course.line} {'running' if ring else 'towards'} {course.heading}"
+def course_name(plan: Plan, course: Course) -> str:
+    if course.route[0] == course.route[-1]:
+        return f"{course.line} running {course.heading}"
+    return f"{course.line} towards {called(plan, course.heading)}"
 
 
 def beyond(excess: int, window: Window) -> str:
@@ -36,10 +38,11 @@ def service_violations(plan: Plan, pattern: Pattern) -> Iterator[Violation]:
         if short:
             line, trains = plan.lines[id], pattern.trains[id, direction]
             course = line.courses[direction]
+            count = "1 train" if len(trains) == 1 else f"{len(trains)} trains"
             message = (
-                f"Line {course_name(course)} has {len(trains)} train{'s' * (len(trains) != 1)} "
-                f"from {course.route[0]} in a period, but needs {trains_wanted(plan, id)} "
-                f"to run every {duration(line.every)}."
+                f"Line {course_name(plan, course)} has {count} "
+                f"from {called(plan, course.route[0])} in a period, "
+                f"but needs {trains_wanted(plan, id)} to run every {duration(line.every)}."
             )
             names = tuple(train.name for train in trains)
             yield violation("service", course.route[:1], None, None, names, message, line.place)
@@ -65,10 +68,11 @@ def _stray(plan: Plan, train: Train, meant: Course | None) -> Violation:
         why = f"is on line {train.line}, which the plan does not have"
     elif line:
         why = f"does not keep to the route of line {line.id}"
-        why += f" ({', '.join(meant.route)})" if meant else ""
+        why += f" ({', '.join(called(plan, id) for id in meant.route)})" if meant else ""
     else:
         why = "runs the route of no line"
-    message = f"{train.name}, from {start} at {clock(time)} to {train.visits[-1].station}, {why}."
+    origin, destination = called(plan, start), called(plan, train.visits[-1].station)
+    message = f"{train.name}, from {origin} at {clock(time)} to {destination}, {why}."
     place = line.place if line else Place(plan.file)
     return violation("service", (start,), time, None, (train.name,), message, place)
 
@@ -79,17 +83,17 @@ def journey_violations(plan: Plan, course: Course, train: Train) -> Iterator[Vio
     name = train.name
     for i, (call, visit) in enumerate(zip(course.calls, train.visits, strict=True)):
         at, time = call.station, times[max(2 * i - 1, 0)]
-        inner = 0 < i < last
+        here, inner = called(plan, at), 0 < i < last
         if visit.stop is not None and visit.stop != call.stop and (inner or call.stop):
             time %= plan.period
             does, should = ("stops at", "passes") if visit.stop else ("passes", "stops")
-            message = f"{name} {does} {at} at {clock(time)}, where line {course.line} {should}."
+            message = f"{name} {does} {here} at {clock(time)}, where line {course.line} {should}."
             place = plan.lines[course.line].place
             yield violation("service", (at,), time, None, (name,), message, place)
         elif inner and (excess := outside(dwell := times[2 * i] - time, call.dwell)):
             time %= plan.period
             why = beyond(excess, call.dwell) if call.stop or call.dwell.high else "but should pass"
-            message = f"{name} stands at {at} for {duration(dwell)} from {clock(time)}, {why}."
+            message = f"{name} stands at {here} for {duration(dwell)} from {clock(time)}, {why}."
             yield violation("dwell", (at,), time, abs(excess), (name,), message, call.place)
         if i == last:
             break
@@ -97,8 +101,8 @@ def journey_violations(plan: Plan, course: Course, train: Train) -> Iterator[Vio
         if excess := outside(run, leg.run):
             to, time = course.calls[i + 1].station, times[2 * i] % plan.period
             message = (
-                f"{name} leaves {at} at {clock(time)} and takes {duration(run)} to {to}, "
-                f"{beyond(excess, leg.run)}."
+                f"{name} leaves {here} at {clock(time)} and takes {duration(run)} "
+                f"to {called(plan, to)}, {beyond(excess, leg.run)}."
             )
             yield violation("run", (at, to), time, abs(excess), (name,), message, leg.place)
     yield from _supplement_violations(plan, course, train)
@@ -112,9 +116,10 @@ def _supplement_violations(plan: Plan, course: Course, train: Train) -> Iterator
     short = course.least_running - sum(runs)
     if short > 0 and all(run >= leg.run.low for run, leg in zip(runs, course.legs, strict=True)):
         ends, time = (course.route[0], course.route[-1]), departure(train, 0) % plan.period
+        origin, destination = (called(plan, id) for id in ends)
         message = (
-            f"{train.name} leaves {ends[0]} at {clock(time)} and runs for {duration(sum(runs))} "
-            f"in all to {ends[1]}, {duration(short)} less than the "
+            f"{train.name} leaves {origin} at {clock(time)} and runs for {duration(sum(runs))} "
+            f"in all to {destination}, {duration(short)} less than the "
             f"{duration(course.least_running)} that it needs with its supplement."
         )
         place = plan.lines[course.line].place

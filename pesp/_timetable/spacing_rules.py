@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 
 from pesp._base.time_text import clock
 from pesp._plan.model import CallKey, Coupling, Plan, Spacing, SpacingPoint
+from pesp._plan.naming import called
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import CourseKey, Pattern
 from pesp._timetable.times import arrival, departure, event_times
@@ -41,7 +42,8 @@ def spacing_violations(
         if (excess := abs(gap - even) - spacing.tolerance) > 0:
             amount = max(1, round(excess))
             message = (
-                f"{second} {'reaches' if point.side == 'arrival' else 'leaves'} {point.at} "
+                f"{second} {'reaches' if point.side == 'arrival' else 'leaves'} "
+                f"{called(plan, point.at)} "
                 f"{duration(gap)} after {first} at {clock(time)}, which is {duration(amount)} too "
                 f"{'long' if gap > even else 'short'} for a train every {duration(round(even))}."
             )
@@ -79,9 +81,10 @@ def coupling_violations(
                 if off:
                     route = plan.course(rarer).route
                     ends = route[rarer.position], route[rarer.position + legs]
+                    start, end = (called(plan, id) for id in ends)
                     message = (
-                        f"{train.name} is to be one train with {name} from {ends[0]} at "
-                        f"{clock(own[0])} to {ends[1]}, but their times differ by {duration(off)}."
+                        f"{train.name} is to be one train with {name} from {start} at "
+                        f"{clock(own[0])} to {end}, but their times differ by {duration(off)}."
                     )
                     names = train.name, name
                     yield violation("coupling", ends, own[0], off, names, message, coupling.place)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pesp._base.time_text import clock
 from pesp._base.words import listing
 from pesp._plan.model import Course, Plan, Station
+from pesp._plan.naming import called
 from pesp._plan.traffic import traffic_periods
 from pesp._plan.turn_pools import turn_pools
 from pesp._timetable.coupled import CoupledTrains, Ties, sharing_a_track
@@ -34,7 +35,7 @@ class Occupation:
     """Collects who holds a track when. Without a `period`, the trains run once."""
 
     def __init__(self, plan: Plan, period: int | None, access: TrackAccess) -> None:
-        self._access = access
+        self._plan, self._access = plan, access
         self._confined: dict[str, list[tuple[frozenset[str], _Visitor]]] = defaultdict(list)
         """Those that name no track, each with the several that it could have."""
         self._stations, self._lines = plan.stations, plan.lines
@@ -178,11 +179,12 @@ class Occupation:
             length = crowd.end - crowd.start
             if not station.clearance and length != self._period:
                 length -= 1
-            where = f"{station.id} has {room} track{'s' * (room != 1)} but"
+            at = called(self._plan, station.id)
+            where = f"{at} has {room} track{'s' * (room != 1)} but"
             if track is not None:
-                where = f"Track {track[0]} at {station.id}"
+                where = f"Track {track[0]} at {at}"
             if track is not None and room > 1:
-                where = f"The group of tracks {listing(track, 'and')} at {station.id}"
+                where = f"The group of tracks {listing(track, 'and')} at {at}"
             message = (
                 f"{where} holds {crowd.most} trains at {clock(crowd.start)}, "
                 f"for {duration(length) if length else 'a moment'}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pesp._layout.ways import Way
 from pesp._plan.layout_model import WayKey
 from pesp._plan.model import Plan
+from pesp._plan.naming import called
 from pesp._plan.track_model import Approach
 from pesp._timetable.model import Timetable, Train
 
@@ -37,7 +38,8 @@ def ways_taken(plan: Plan, timetable: Timetable) -> dict[str, list[WayTaken]]:
             if keys and all(key in own.ways for key in keys):
                 new = WayTaken(train.line, visit.track, tuple(own.ways[key] for key in keys))
                 taken = found[visit.station].setdefault((train.line, *keys), new)
-                taken.users[f"{train.line or train.name} to {train.visits[-1].station}"] = None
+                destination = called(plan, train.visits[-1].station)
+                taken.users[f"{train.line or train.name} to {destination}"] = None
     return {at: list(ways.values()) for at, ways in found.items()}
 
 

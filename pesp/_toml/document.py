@@ -24,6 +24,8 @@ class Document:
         """The other files that it has named so far."""
         self.sheets: dict[str, tuple[str, list[int]]] = {}
         """For each list of tables that comes from another file, that file and their lines."""
+        self.titles: dict[str, Mapping[str, str]] = {}
+        """For some lists of tables, the names that messages add to their ids."""
         self._lines = lines or {}
         self._problems: dict[Problem, list[int]] = {}
         self._shared: dict[str, Problem] = {}
@@ -51,7 +53,8 @@ class Document:
         if len(key) > 1 and isinstance(key[1], int):
             entry = self.data[str(key[0])][key[1]]
             label = entry.get("id") if isinstance(entry, Mapping) else None
-            owner = f"[[{key[0]}]] {f'no. {key[1] + 1}' if label is None else show(label)}"
+            which = f"no. {key[1] + 1}" if label is None else self.titled(str(key[0]), label)
+            owner = f"[[{key[0]}]] {which}"
             key = key[2:]
         words = ".".join(show(part).strip('"') for part in key if isinstance(part, str))
         index = next((part for part in key if isinstance(part, int)), None)
@@ -59,6 +62,14 @@ class Document:
             return owner or "the file"
         ordinal = "" if index is None else f"entry {index + 1} of "
         return f"{ordinal}`{words}`{owner and ' in '}{owner}"
+
+    def titled(self, tables: str, id: object) -> str:
+        """An id from a list of tables, with its title if it has one: ``"8017" (Neustadt)``."""
+        title = self.titles.get(tables, {}).get(str(id), str(id))
+        if title == str(id):
+            return show(id)
+        unquoted = show(title).replace('"', "")
+        return f"{show(id)} ({unquoted})"
 
     def report(self, key: KeyPath, message: str, fix: str, *, shared: bool = False) -> None:
         """Record a problem. A `shared` one is told once, with the other lines that have it."""

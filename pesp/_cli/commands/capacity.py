@@ -1,14 +1,18 @@
 """pesp capacity"""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
 import pesp
-from pesp._cli import options, output
+from pesp._cli import inputs, options, output
 from pesp._cli.analysis import analyse
 from pesp._cli.exits import Exit
+
+if TYPE_CHECKING:
+    from pesp import Occupancy, Plan, Timetable
 
 
 @click.command(short_help="Show how full sections, junctions and corridors are.")
@@ -33,12 +37,17 @@ def capacity(
     as_json: bool,
 ) -> Exit:
     """Compress the trains in the periodic TIMETABLE of PLAN, as in UIC 406."""
-    work = partial(
-        pesp.capacity,
-        mixed_limit=mixed_limit / 100,
-        suburban_limit=suburban_limit / 100,
-        corridors=[options.names(given) for given in corridors] or True,
-    )
+
+    def work(plan: "Plan", timetable: "Timetable") -> "Sequence[Occupancy]":
+        named = [inputs.with_commas(plan, options.names(given)) for given in corridors]
+        return pesp.capacity(
+            plan,
+            timetable,
+            mixed_limit=mixed_limit / 100,
+            suburban_limit=suburban_limit / 100,
+            corridors=named or True,
+        )
+
     plan, found = analyse(plan_file, timetable_file, as_json, work)
     if as_json:
         kinds = {"sections": "section", "junctions": "junction", "corridors": "corridor"}

@@ -78,6 +78,8 @@ def insert(
         inputs.timetable_for(plan, day_file, empty=True),
         inputs.scenario_for(plan, scenario_file),
     )
+    for option in ("route", "stops"):
+        more[option] = inputs.with_commas(plan, more[option])
     sources = (*plan.files, day_file, *filter(None, [scenario_file]))
     if (
         (file := more["train"])

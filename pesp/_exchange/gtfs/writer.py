@@ -25,6 +25,7 @@ from pesp._exchange.source import naming, some
 from pesp._exchange.train_calls import Access, access_along
 from pesp._exchange.week import Week, calendar_id, weekday_flags
 from pesp._plan.model import Plan
+from pesp._plan.naming import called, in_quotes
 from pesp._timetable.model import Train, Visit
 
 _RAIL = 2
@@ -52,7 +53,7 @@ def gtfs_feed(
     notes += _losses(plan, week)
     used = {row.visit.station for rows in listed.values() for row in rows}
     stations = [station for id, station in plan.stations.items() if id in used]
-    if false := [s.id for s in stations if is_placeholder(s.lat or 0, s.lon or 0)]:
+    if false := [called(plan, s.id) for s in stations if is_placeholder(s.lat or 0, s.lon or 0)]:
         notes.append(f"Journey planners will refuse the `lat` and `lon` of {some(false)}.")
     name, url, zone = _agency(plan, notes)
     dates = f"{first:%Y%m%d}", f"{last:%Y%m%d}"
@@ -124,7 +125,8 @@ def _located(plan: Plan, trains: Sequence[Train]) -> dict[str, list[_Listed]]:
         needed |= lost & {row.visit.station for row in stops}
         listed[train.name] = [row for row in rows if row.visit.station not in lost]
     if missing := [station for id, station in plan.stations.items() if id in needed]:
-        message = f"GTFS needs coordinates, which {some(show(s.id) for s in missing)} lack."
+        which = some(in_quotes(plan, station.id) for station in missing)
+        message = f"GTFS needs coordinates, which {which} lack."
         fix = "Give each of these stations `lat` and `lon`, in degrees: lat = 47.37, lon = 8.54."
         raise InputError(Problem(missing[0].place, message, fix))
     return listed

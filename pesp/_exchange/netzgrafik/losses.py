@@ -8,6 +8,7 @@ from pesp._exchange.netzgrafik.hours import differs_by_day
 from pesp._exchange.netzgrafik.styles import headways, turnarounds
 from pesp._exchange.source import naming
 from pesp._plan.model import Plan
+from pesp._plan.naming import called
 
 
 def losses(plan: Plan) -> Iterator[str]:
@@ -48,7 +49,7 @@ def losses(plan: Plan) -> Iterator[str]:
     )
     yield from naming(
         f"Stations without a limit of tracks have {USUAL_PLATFORMS} platforms",
-        [station.id for station in plan.stations.values() if station.tracks is None],
+        [called(plan, id) for id, station in plan.stations.items() if station.tracks is None],
     )
     yield "The plan's connections and single track are not in the drawing."
 

@@ -24,6 +24,7 @@ from pesp._exchange.netzgrafik.timing import TrainrunTimes, timing_for
 from pesp._exchange.netzgrafik.trainruns import Trainrun, stays_of, trainruns_of
 from pesp._exchange.source import naming
 from pesp._plan.model import WEEK, Course, Line, Plan
+from pesp._plan.naming import called
 from pesp._plan.positions import places
 from pesp._timetable.pattern import Pattern
 
@@ -214,7 +215,7 @@ class _DrawingWriter:
         for call, stay in zip(course.calls[1:-1], stays, strict=True):
             stops.append(call.stop or stay >= STALE_WAIT)
             if stops[-1] and not call.stop:
-                self._long_waits.append(f"{course.line} at {call.station}")
+                self._long_waits.append(f"{course.line} at {called(self._plan, call.station)}")
         self._canvas.join(strokes, stops)
 
 
