@@ -13,6 +13,7 @@ from pesp._exchange.calendars import DateRange
 from pesp._exchange.calls import SourceCall, lengths, visits_with
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
+from pesp._exchange.gtfs.hops import Hops, LineTrip
 from pesp._exchange.gtfs.passing import PassedStations
 from pesp._exchange.gtfs.stop_times import StopTimes, read_stop_times
 from pesp._exchange.gtfs.stops import Stops
@@ -135,15 +136,13 @@ def _trains(
     feed: Feed, source: Source, trips: Mapping[str, FeedTrip], times: StopTimes, complete: bool
 ) -> Iterator[Train]:
     """A train for each trip, or for each start of a trip that has frequencies."""
-    passing = PassedStations(
-        times.calls.values(), lengths(source.stations), times.distances.values()
-    )
+    given = (LineTrip(trip.line, times.calls[id]) for id, trip in trips.items())
+    hops = Hops(given, lengths(source.stations), times.distances.values())
+    passing = PassedStations(hops, complete)
     numbers = Counter(trip.number for trip in trips.values())
     namer, estimated = Namer(), 0
     for id, trip in trips.items():
-        calls = times.calls.pop(id)
-        if not complete:
-            calls = passing.whole(calls)
+        calls = passing.whole(times.calls.pop(id))
         estimated += sum(call[1] is None for call in calls)
         name = trip.number if trip.number and numbers[trip.number] == 1 else id
         visits = visits_with(calls, passing.timed(calls, times.distances.get(id, {})))
@@ -160,8 +159,8 @@ def _trains(
         yield from trains
     if estimated:
         source.assumed.append(
-            f"{estimated:,} times are shared out by distance: those that the feed leaves empty, "
-            "and those at passed stations, which come from the slower trains."
+            f"{estimated:,} times are estimates: those that the feed leaves empty, and those at "
+            "the stations that a fast train passes, on the slower trains' way that fits its time."
         )
 
 
