@@ -21,6 +21,7 @@ from ._days.repair import repair as repair
 from ._days.rollout import rollout as rollout
 from ._days.workings import Working as Working
 from ._days.workings import workings as workings
+from ._designer.comparison import ChangedGap as ChangedGap
 from ._designer.comparison import ChangedWait as ChangedWait
 from ._designer.comparison import Comparison as Comparison
 from ._designer.comparison import Figures as Figures

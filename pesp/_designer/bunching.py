@@ -40,7 +40,7 @@ class Bunch(NamedTuple):
 def bunches(plan: Plan, pattern: Pattern) -> list[Bunch]:
     """The worst first. Trains that are together on purpose are left out."""
     corridors: dict[tuple[str, ...], list[Ride]] = defaultdict(list)
-    for ride in _rides(plan):
+    for ride in offered_rides(plan):
         corridors[tuple(dict.fromkeys(call.line for call in ride.calls))].append(ride)
     found = []
     for lines, rides in corridors.items():
@@ -51,7 +51,7 @@ def bunches(plan: Plan, pattern: Pattern) -> list[Bunch]:
     return sorted(found, key=lambda bunch: -bunch.extra_wait * bunch.rides * len(bunch.times))
 
 
-def _rides(plan: Plan) -> Iterator[Ride]:
+def offered_rides(plan: Plan) -> Iterator[Ride]:
     """One portion stands for a coupled train."""
     portions = Portions(plan)
     offered: dict[tuple[tuple[str, ...], int], list[CallKey]] = defaultdict(list)

@@ -6,11 +6,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from pesp._base.records import Record, Tabular, record
+from pesp._designer.close_pairs import Ways
+from pesp._designer.corridor_gaps import Corridor, longest_gaps
+from pesp._designer.departures import pattern_times
 from pesp._plan.hubs import hub_wishes
 from pesp._plan.model import Connection, Plan
 from pesp._plan.naming import heading
-from pesp._stability.event_graph import event_graph
-from pesp._stability.punctuality import punctuality
+from pesp._stability.event_graph import EventGraph, event_graph
+from pesp._stability.same_days import Replay, days_within, primary_delays
 from pesp._stability.stability import verified_stability
 from pesp._timetable.broken import BrokenTimetableError
 from pesp._timetable.check import check, is_whole
@@ -21,6 +24,10 @@ from pesp._timetable.pattern import Pattern, match
 from pesp._timetable.times import event_times
 from pesp._timetable.vehicles import fleet_size, vehicles
 from pesp._timetable.waits import waits
+
+_COMPARED_EVENTS = 30_000_000
+"""Of all simulated days together. A difference is then good to about a twentieth of a point."""
+_FEWEST_DAYS, _MOST_DAYS = 16, 4000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,7 +48,11 @@ class Figures:
     stable: bool | None
     violations: int
     punctuality: float | None = None
-    """The simulated share of arrivals on time, as in a design."""
+    """The simulated share of arrivals on time, under the same delays for both timetables."""
+    close_pairs: int = 0
+    """Of trains that are under a minute apart at either end of a section."""
+    longest_gap: float | None = None
+    """Between departures on any corridor that several lines share."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +85,17 @@ class ChangedWait:
 
 
 @dataclass(frozen=True, slots=True)
+class ChangedGap:
+    """A shared ride from one stop to the next whose longest gap, in minutes, differs."""
+
+    origin: str
+    towards: str
+    lines: tuple[str, ...]
+    before: float
+    after: float
+
+
+@dataclass(frozen=True, slots=True)
 class Comparison(Tabular):
     """Two periodic timetables side by side: the figures of each, and what differs."""
 
@@ -82,6 +104,8 @@ class Comparison(Tabular):
     moved: tuple[Move, ...]
     connections: tuple[ChangedWait, ...]
     """Those whose wait differs, the one that matters most first."""
+    gaps: tuple[ChangedGap, ...] = ()
+    """The corridors whose longest gap differs, the one where it grew most first."""
 
     def records(self) -> list[Record]:
         """One for each figure, with its value `before` and `after`."""
@@ -107,24 +131,71 @@ def compare(
     Raises:
         BrokenTimetableError: If either lacks trains, or has them unevenly spaced.
     """
-    sides = [(plan, before), (after_plan or plan, after)]
-    figures = [_figures(*side) for side in sides]
-    old, new = ((own, match(own, timetable)) for own, timetable in sides)
+    first, second = _side(plan, before), _side(after_plan or plan, after)
+    shares = _punctualities(first, second)
+    figures = _figures(first, shares[0]), _figures(second, shares[1])
+    old, new = (first.plan, first.pattern), (second.plan, second.pattern)
     were, are = _waits(*old), _waits(*new)
     changed = [
         ChangedWait(*key, are[key][0], were[key][1], are[key][1]) for key in were if key in are
     ]
     changed.sort(key=lambda wait: -wait.passengers * abs(wait.after - wait.before))
     differing = tuple(wait for wait in changed if wait.before != wait.after)
-    return Comparison(figures[0], figures[1], tuple(_moves(old, new)), differing)
+    return Comparison(*figures, tuple(_moves(old, new)), differing, _changed_gaps(first, second))
 
 
-def _figures(plan: Plan, timetable: Timetable) -> Figures:
+class _Side(NamedTuple):
+    plan: Plan
+    pattern: Pattern
+    violations: int
+    graph: EventGraph | None
+    """None if it breaks a rule."""
+    gaps: dict[Corridor, int]
+
+
+def _side(plan: Plan, timetable: Timetable) -> _Side:
     broken = check(plan, timetable)
     if broken and not is_whole(plan, timetable):
         raise BrokenTimetableError(broken)
     pattern = match(plan, timetable)
     graph = None if broken else event_graph(plan, pattern)
+    gaps = longest_gaps(plan, pattern_times(plan, pattern))
+    return _Side(plan, pattern, len(broken), graph, gaps)
+
+
+def _punctualities(*sides: _Side) -> list[float | None]:
+    """Each under the delays that its plan states. Courses that both have get the same draws."""
+    shares: list[float | None] = []
+    like = next((side.graph for side in sides if side.graph), None)
+    days, drawn_for = [], None
+    for plan, _, _, graph, _ in sides:
+        if graph is None or like is None or not (graph.at_stop & ~graph.departs).any():
+            shares.append(None)
+            continue
+        if plan is not drawn_for:
+            days, drawn_for = (
+                primary_delays(graph, plan.punctuality, days_to_compare(like), 0),
+                plan,
+            )
+        shares.append(float(Replay(graph, like).on_time(days, [plan.punctuality.within]).mean()))
+    return shares
+
+
+def days_to_compare(graph: EventGraph) -> int:
+    return days_within(graph, _COMPARED_EVENTS, _FEWEST_DAYS, _MOST_DAYS)
+
+
+def _changed_gaps(before: _Side, after: _Side) -> tuple[ChangedGap, ...]:
+    changed = (
+        ChangedGap(corridor.route[0], corridor.route[-1], corridor.lines, was / 60, now / 60)
+        for corridor, was in before.gaps.items()
+        if (now := after.gaps.get(corridor, was)) != was
+    )
+    return tuple(sorted(changed, key=lambda gap: gap.before - gap.after))
+
+
+def _figures(side: _Side, on_time: float | None) -> Figures:
+    plan, pattern, violations, graph, gaps = side
     stability = verified_stability(plan, pattern, graph) if graph else None
     pairs = [(c.passengers, w.wait) for c in _changes(plan) for w in waits(plan, pattern, c)]
     changing = sum(passengers for passengers, _ in pairs)
@@ -140,8 +211,10 @@ def _figures(plan: Plan, timetable: Timetable) -> Figures:
         cycle_time=stability.cycle_time if stability else None,
         margin=stability.margin if stability else None,
         stable=stability.stable if stability else None,
-        violations=len(broken),
-        punctuality=punctuality(plan, graph) if graph else None,
+        violations=violations,
+        punctuality=on_time,
+        close_pairs=Ways(plan).close_pairs(pattern_times(plan, pattern)).trains,
+        longest_gap=max(gaps.values()) / 60 if gaps else None,
     )
 
 

@@ -9,7 +9,7 @@ from pesp._plan.model import Plan
 from pesp._reporting.tables import facts, span, table
 from pesp._reporting.verdict import grade
 
-_MOST_WAITS = 15
+_MOST_WAITS = _MOST_GAPS = 15
 _NAMES = {
     "objective": "Objective, passenger-minutes",
     "travel_time": "Travel time, passenger-minutes",
@@ -19,6 +19,8 @@ _NAMES = {
     "cycle_time": "Cycle time, min",
     "margin": "Stability margin, min",
     "punctuality": "Arrivals on time, simulated, %",
+    "close_pairs": "Pairs of trains under a minute apart",
+    "longest_gap": "Longest gap on a shared corridor, min",
     "violations": "Broken rules",
 }
 
@@ -71,6 +73,15 @@ def comparison(plan: Plan, found: Comparison) -> Iterator[RenderableType]:
         if old.get(id) != new.get(id)
     ]:
         yield table("Vehicles", ("line", *columns), fleet)
+    if found.gaps:
+        gaps = (
+            [name(g.origin), name(g.towards), ", ".join(g.lines), *_both(g.before, g.after)]
+            for g in found.gaps[:_MOST_GAPS]
+        )
+        longer = sum(gap.after > gap.before for gap in found.gaps)
+        note = f"In minutes: {longer:,} longer, {len(found.gaps) - longer:,} shorter."
+        note += " --json lists them all." if len(found.gaps) > _MOST_GAPS else ""
+        yield table("Longest gaps that changed", ("from", "to", "lines", *columns), gaps, note)
     if found.connections:
         waits = (
             [name(w.at), w.feeder, w.onward, *_both(w.before, w.after)]

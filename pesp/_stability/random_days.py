@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pesp._base.errors import refuse
 from pesp._base.usual import Usual
 from pesp._maxplus.howard import Indices
-from pesp._shortest import ranks
+from pesp._shortest import Floats, ranks
 from pesp._stability.event_graph import KINDS, EventGraph
 
 Delays = NDArray[np.float32]
@@ -70,17 +70,21 @@ class _Batch(NamedTuple):
     changes: bool
 
 
+def primary_chances(graph: EventGraph, chance: float) -> Floats:
+    """For each event, how likely a primary delay is in the stop or the run before it."""
+    runs = graph.kind == KINDS.index("run")
+    chances = np.where(graph.at_stop & graph.departs, chance, 0.0)
+    chances[graph.head[runs]] = 1 - (1 - chance) ** (graph.minimum[runs] / _RUN)
+    chances[graph.head[graph.kind == KINDS.index("coupling")]] = 0
+    return chances
+
+
 class RandomDays:
     def __init__(self, graph: EventGraph, disturbance: Disturbance, lookback: int = 0) -> None:
         self.graph, self.disturbance = graph, disturbance
         self.periods = math.ceil(disturbance.hours * 3600 / graph.period)
         self._depth = max(lookback, int(graph.tokens.max(initial=0))) + 1
-        runs = graph.kind == KINDS.index("run")
-        self._chance = np.where(graph.at_stop & graph.departs, disturbance.chance, 0.0)
-        self._chance[graph.head[runs]] = 1 - (1 - disturbance.chance) ** (
-            graph.minimum[runs] / _RUN
-        )
-        self._chance[graph.head[graph.kind == KINDS.index("coupling")]] = 0
+        self._chance = primary_chances(graph, disturbance.chance)
         self._starts = np.array([trip.first for trip in graph.trips])
         self._batches = list(_batches(graph))
 
