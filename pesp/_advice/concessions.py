@@ -22,7 +22,7 @@ from pesp._advice.keys import RuleKey, keys_of, only, window_key, with_windows
 from pesp._instance.verify import find_breaches
 from pesp._network.builder import build
 from pesp._network.network import Network, RuleSource
-from pesp._plan.model import Plan, Window
+from pesp._plan.model import Line, Plan, Window
 from pesp._plan.traffic import with_traffic_periods
 from pesp._solver.conflicts import FeasibilityOracle
 from pesp._solver.run import Outcome
@@ -110,7 +110,7 @@ def _rank(plan: Plan, key: RuleKey, relax: bool) -> int | None:
     if key.kind == "hub" and (hub := plan.stations[key.stations[0]].hub) and hub.free:
         return _CANDIDATE + hub.priority
     if key.kind == "dwell":
-        calls = plan.lines[key.line].courses[0].calls[1:-1]
+        calls = (c for course in plan.lines[key.line].stopping_patterns for c in course.calls[1:-1])
         relax &= any(c.station == key.stations[0] and (c.stop or c.dwell.high) for c in calls)
     return priority(plan, key) if relax and key.kind in _SOFT else None
 
@@ -181,6 +181,18 @@ def _softs(plan: Plan, network: Network, ranks: Mapping[RuleKey, int]) -> dict[R
     return softs
 
 
+def _passing_as_before(line: Line, widened: Line) -> Line:
+    """Where only one direction stops, no plan can let the other wait."""
+    one_way, courses = line.one_way_stops, []
+    for old, new in zip(line.courses, widened.courses, strict=True):
+        calls = (
+            before if before.station in one_way and not before.stop else after
+            for before, after in zip(old.calls, new.calls, strict=True)
+        )
+        courses.append(replace(new, calls=tuple(calls)))
+    return replace(widened, courses=tuple(courses))
+
+
 def without(plan: Plan, given: Given) -> Plan:
     """A connection or a spacing stays as a wish. No window grows wider than the period."""
 
@@ -195,7 +207,8 @@ def without(plan: Plan, given: Given) -> Plan:
     for id, line in plan.lines.items():
         if id in touched:
             symmetry = None if RuleKey("symmetry", id) in given else line.symmetry
-            lines[id] = replace(with_windows(line, window), symmetry=symmetry)
+            widened = _passing_as_before(line, with_windows(line, window))
+            lines[id] = replace(widened, symmetry=symmetry)
     return replace(
         plan,
         lines=lines,

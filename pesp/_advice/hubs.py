@@ -60,8 +60,7 @@ def _choices(plan: Plan, hub: Hub) -> Iterator[Hub]:
 
 def hub_links(plan: Plan) -> tuple[HubLink, ...]:
     found: dict[frozenset[str], HubLink] = {}
-    for line in plan.lines.values():
-        course = line.courses[0]
+    for course in (course for line in plan.lines.values() for course in line.stopping_patterns):
         stations = [plan.stations[call.station] if call.stop else None for call in course.calls]
         stops = [
             k

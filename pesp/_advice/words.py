@@ -61,7 +61,8 @@ def _parts(line: Line) -> Iterator[_Stretch]:
     for k, (call, leg, back) in enumerate(zip(out.calls, out.legs, legs_back, strict=False)):
         if k:
             dwell = RuleKey("dwell", line.id, (call.station,))
-            yield _Stretch(dwell, k, k, call.dwell, calls_back[k].dwell, call.place)
+            place = calls_back[k].place if calls_back[k].stop > call.stop else call.place
+            yield _Stretch(dwell, k, k, call.dwell, calls_back[k].dwell, place)
         yield _Stretch(RuleKey("run", line.id, number=k), k, k + 1, leg.run, back.run, leg.place)
 
 
@@ -86,10 +87,11 @@ def _journey(plan: Plan, line: Line, parts: list[_Stretch]) -> Rule:
         return tell(plan, parts[0].key)
     route = line.courses[0].route[parts[0].first : parts[-1].last + 1]
     out, back = _sum(plan, [p.out for p in parts]), _sum(plan, [p.back for p in parts])
-    stands = [name(plan, p.key.stations[0]) for p in parts if p.key.stations and p.out.high]
+    timed = [part for part in parts if part.out.high or part.back.high]
+    stands = [name(plan, part.key.stations[0]) for part in timed if part.key.stations]
     counting = f", with its dwell at {listing(stands, 'and')}" if stands else ""
     message = f"{line.id} runs {_between(plan, route)} in {_both_ways(out, back)}{counting}."
-    places = [part.place for part in parts if part.out.high] or [line.place]
+    places = [part.place for part in timed] or [line.place]
     return Rule("run", message, _sources(places), route, (line.id,))
 
 
@@ -148,6 +150,9 @@ def _dwell(plan: Plan, key: RuleKey) -> _Told:
             told.append(f"reverses at {at} in {times}")
         elif any(line.id in c.lines and key.stations[0] in c.between for c in plan.couplings):
             told.append(f"splits or joins at {at} in {times}")
+        elif key.stations[0] in line.one_way_stops and (part.out.high or part.back.high):
+            window, way = (part.out, "out") if part.out.high else (part.back, "back")
+            told.append(f"dwells at {at} for {lasting(window)} on the way {way} only")
         else:
             told.append(
                 f"dwells at {at} for {times}" if part.out.high else f"does not wait at {at}"

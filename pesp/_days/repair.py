@@ -106,7 +106,7 @@ def repair(
         squared: Count the square of each deviation.
         departures_only: Count only the deviations of departures.
         fixed_runs: Let no train run slower; it may only wait.
-        win_back: Let a run shrink to the fastest that the train's line has in the plan.
+        win_back: Let a run shrink to its line's minimum, without supplement and reserve.
         max_dwell: The most minutes that a stop may last, unless it is wished longer.
         max_stretch: The most minutes by which a journey may grow.
         connections: Whether to "hold" the plan's required connections, or "drop" them.

@@ -164,12 +164,12 @@ class Wishes:
         )
 
     def _supplements(self, number: int) -> Iterator[int]:
-        """What each run has beyond the fastest that its line can do."""
+        """What each run has beyond what a late train of its line can do."""
         train = self._given[number]
         line = self._plan.lines.get(train.line or "") if self._leeway.win_back else None
         courses = line.courses if line else ()
         fastest = {
-            way: leg.fastest
+            way: leg.when_late
             for c in courses
             for way, leg in zip(pairwise(c.route), c.legs, strict=True)
         }

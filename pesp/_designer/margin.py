@@ -80,7 +80,8 @@ class MarginSearch:
                 activities.append(own)
                 continue
             self._exact &= kind not in _OWN  # Other times may pair the trains differently.
-            lower, modulus = -(-graph.minimum[[arc]] // plan.step), np.gcd(*every[ends])
+            least = graph.minimum[[arc]] + graph.reserve[arc]
+            lower, modulus = -(-least // plan.step), np.gcd(*every[ends])
             alone = event[ends[0]] == event[ends[1]]
             lower = np.maximum(lower, 1) if alone and graph.planned[arc] else lower
             activities.append(instance.activities)

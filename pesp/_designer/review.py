@@ -136,12 +136,12 @@ def _bunched(plan: Plan, bunch: Bunch) -> str:
 
 
 def _turns(plan: Plan, pattern: Pattern) -> Objection | None:
-    """A turn whose time the plan fixes is left out."""
+    """A turn whose time the plan fixes is left out. Reserve within the minimum counts as spare."""
     tight: dict[tuple[str, str], tuple[int, int]] = {}
     for course, turn in chain.from_iterable(turns_at(plan, pattern, t) for t in turnings(plan)):
         assert course.turn is not None
         least, most = course.turn.time
-        if least != most and (spare := turn.wait - least) < _SPARE_IN_A_TURN:
+        if least != most and (spare := turn.wait - course.turn.when_late) < _SPARE_IN_A_TURN:
             key = course.line, course.route[-1]
             tight[key] = min(tight.get(key, (spare, turn.wait)), (spare, turn.wait))
     if not tight:

@@ -74,7 +74,7 @@ class SlackPrices:
         return late, worth
 
     def _on_board(self) -> _Priced:
-        """A run's supplement is slack that it has already."""
+        """A run's supplement and reserve are slack that it has already."""
         network, instance = self._network, self._network.instance
         plan = network.plan
         own = np.flatnonzero(np.isin(self._kinds, ("run", "dwell")))
@@ -85,7 +85,7 @@ class SlackPrices:
             call = rule.calls[0]
             course, line = plan.course(call), plan.lines[call.line]
             least = course.calls[call.position].dwell.low
-            least = course.legs[call.position].fastest if rule.kind == "run" else least
+            least = course.legs[call.position].when_late if rule.kind == "run" else least
             spare = instance.lower[activity] - least / plan.step
             trains = 1 if line.tolerance else plan.period // line.every
             late = max(self._late[instance.tail[activity]], self._late[head])
@@ -106,7 +106,8 @@ class SlackPrices:
             * self._worth[numbers[Event(first, "departure")]]
             for last, first in (network.activity_rules[activity].calls for activity in own)
         ]
-        return _Priced(own, self._repeats(instance.modulus[own]) * np.array(weights))
+        left = np.exp(-network.turn_reserves()[own] / self._mean)
+        return _Priced(own, self._repeats(instance.modulus[own]) * left * np.array(weights))
 
     def _separations(self) -> tuple[_Priced, _Priced]:
         """Each keeps one train behind the other at its lower bound, and ahead at its upper."""

@@ -55,7 +55,7 @@ class SlackShifts:
 
     def _gaps(self, trial: Trial) -> Gaps:
         plan, graph, demand = self._network.plan, trial.graph, self._network.instance.demand
-        minimum = graph.minimum + plan.buffer * ~graph.on_board
+        minimum = graph.minimum + np.maximum(graph.reserve, plan.buffer * ~graph.on_board)
         minimum = np.maximum(minimum, graph.kind == KINDS.index("tracks"))
         room = (graph.planned - minimum) // plan.step
         waits = np.stack([trial.events[graph.tail], trial.events[graph.head], room])

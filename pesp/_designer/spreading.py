@@ -36,6 +36,7 @@ class Spreading:
         self._apart = np.isin(self._kinds, SECTION_KINDS)
         self._follows = self._kinds == "headway"
         self._waits = self._apart | (self._kinds == "turnaround")
+        self._reserves = network.turn_reserves()
         self._span = instance.upper - instance.lower
         self._shifts = np.arange(0, instance.period, max(1, instance.period // _MOST_SHIFTS))
 
@@ -123,7 +124,7 @@ class Spreading:
         """
         instance, felt = self._network.instance, _FELT / self._network.plan.step
         modulus = instance.modulus[own, None]
-        behind = self._waits[own, None] * np.exp(-slack / felt)
+        behind = self._waits[own, None] * np.exp(-(slack + self._reserves[own, None]) / felt)
         ahead = self._apart[own, None] * np.exp((slack - self._span[own, None]) / felt)
         off_centre = (instance.lower[own, None] + slack) / modulus - 0.5
         uneven = self._follows[own, None] * _EVENNESS * off_centre**2

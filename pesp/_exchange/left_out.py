@@ -20,6 +20,18 @@ def standing_lines(plan: Plan) -> list[str]:
     return [c.line for c in plan.courses() if c.calls[0].stand or c.calls[-1].stand]
 
 
+def reserve_notes(plan: Plan) -> Iterator[str]:
+    """For a format that is planned or simulated on, and knows only one minimum."""
+    yield from naming(
+        "The `reserve` within the running times is left out",
+        [line.id for line in plan.lines.values() if line.has_reserve],
+    )
+    yield from naming(
+        "The `late_turnaround` is left out",
+        [course.line for course in plan.courses() if course.turn and course.turn.reserve],
+    )
+
+
 def lines_that_never_meet(plan: Plan) -> list[str]:
     pairs = combinations(plan.lines, 2)
     return [f"{one} and {other}" for one, other in pairs if not plan.can_meet(one, other)]

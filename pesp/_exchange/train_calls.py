@@ -33,13 +33,25 @@ def access_along(plan: Plan, train: Train) -> list[Access]:
 
 
 def _calls(plan: Plan, train: Train) -> Sequence[Call | None]:
-    """Those of the course that it runs, or of the part of one, as a train that is cut short."""
+    """Those of the course that it runs, or of the part of one, as a train that is cut short.
+
+    Of two directions that take the same way, it is the one whose stops fit better.
+    """
     line, route = plan.lines.get(train.line or ""), route_of(train)
-    for course in line.courses if line else ():
-        for start in range(len(course.route) - len(route) + 1):
-            if course.route[start : start + len(route)] == route:
-                return course.calls[start : start + len(route)]
-    return [None] * len(route)
+    fitting = [
+        course.calls[start : start + len(route)]
+        for course in (line.courses if line else ())
+        for start in range(len(course.route) - len(route) + 1)
+        if course.route[start : start + len(route)] == route
+    ]
+
+    def wrong_stops(calls: Sequence[Call]) -> int:
+        both = zip(train.visits, calls, strict=True)
+        return sum(visit.stop not in (None, call.stop) for visit, call in both)
+
+    if not fitting:
+        return [None] * len(route)
+    return min(fitting, key=wrong_stops) if fitting[1:] else fitting[0]
 
 
 def groups_along(plan: Plan, train: Train) -> list[str]:

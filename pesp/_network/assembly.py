@@ -65,10 +65,16 @@ class Assembly:
         """The steps for which a station track stays held: no train arrives as another leaves."""
         return max(1, self.spaced(clearance))
 
-    def keep_buffer(self, wait: Activity, least: int, modulus: int, rule: RuleSource) -> None:
+    def buffer_steps(self, least: int, reserve: int) -> int:
+        """What the buffer adds to a minimum. A reserve within the minimum counts towards it."""
+        return max(0, self.spaced(least - reserve) - self.up(least))
+
+    def keep_buffer(
+        self, wait: Activity, least: int, modulus: int, rule: RuleSource, reserve: int = 0
+    ) -> None:
         """A wait still ends at the first chance after its minimum, which must not come too soon."""
         if self.plan.buffer and wait.tail != wait.head:
-            spare = self.spaced(least) - self.up(least)
+            spare = self.buffer_steps(least, reserve)
             self.activity(wait.tail, wait.head, wait.lower + spare, wait.upper, modulus, rule)
 
     def down(self, seconds: int) -> int:

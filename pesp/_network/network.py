@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from pesp._base.errors import Place
-from pesp._instance.model import Instance
+from pesp._instance.model import Floats, Instance
 from pesp._plan.model import CallKey, Plan, Side
 
 
@@ -70,3 +72,11 @@ class Network:
     track_choices: tuple[TrackChoice, ...]
     complete: bool
     """If not, it leaves out some unusual timetables, so its proofs do not hold for the plan."""
+
+    def turn_reserves(self) -> Floats:
+        """For each activity, the steps of a turnaround's minimum that a late vehicle makes up."""
+        reserves = np.zeros(len(self.activity_rules))
+        for activity, rule in enumerate(self.activity_rules):
+            if rule.kind == "turnaround" and (turn := self.plan.course(rule.calls[0]).turn):
+                reserves[activity] = turn.reserve / self.plan.step
+        return reserves

@@ -11,7 +11,7 @@ from pesp._instance.model import TrackLimit
 from pesp._network.assembly import Activity, Assembly
 from pesp._network.network import RuleSource
 from pesp._plan.fleets import Fleet, Turning, fleets, part_time_cost, turning_after
-from pesp._plan.model import CallKey, Course, Window
+from pesp._plan.model import CallKey, Course, Turn, Window
 from pesp._plan.traffic import traffic_periods
 
 
@@ -76,9 +76,9 @@ def _add_turning(assembly: Assembly, turning: Turning) -> list[_Busy]:
             if course.turn:
                 assembly.turnarounds[last].append((waits[-1], cycle))
         if course.turn and choice:
-            _keep_buffers(assembly, last, departures, time.low, rule)
+            _keep_buffers(assembly, last, departures, course.turn, rule)
         elif course.turn:
-            assembly.keep_buffer(waits[-1], time.low, cycle, rule)
+            assembly.keep_buffer(waits[-1], time.low, cycle, rule, course.turn.reserve)
     if choice:
         calls = (*(call for _, call in arrivals), *departures)
         _match(
@@ -99,10 +99,10 @@ def _source(assembly: Assembly, course: Course, last: CallKey, first: CallKey) -
 
 
 def _keep_buffers(
-    assembly: Assembly, last: CallKey, departures: list[CallKey], least: int, rule: RuleSource
+    assembly: Assembly, last: CallKey, departures: list[CallKey], turn: Turn, rule: RuleSource
 ) -> None:
     """Whichever departure a vehicle forms, none leaves within the buffer after it is ready."""
-    ready, spare = assembly.up(least), assembly.spaced(least) - assembly.up(least)
+    ready, spare = assembly.up(turn.time.low), assembly.buffer_steps(turn.time.low, turn.reserve)
     for first in departures if spare else ():
         common = math.gcd(assembly.every(last), assembly.every(first))
         ends = assembly.event(last, "arrival"), assembly.event(first, "departure")

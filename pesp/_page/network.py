@@ -113,7 +113,8 @@ def _strand(scene: Scene, labels: svg.Labels, bundle: Bundle, k: int, strand: St
     outline = svg.outline([bundle.ports[0][k], points[0]]) + _curve(points[1:])
     outline += "L{:.1f} {:.1f}".format(*bundle.ports[1][k])
     low, high = sorted(strand[1:])
-    stops = [call.station for call in line.courses[0].calls[low + 1 : high] if call.stop]
+    one_way, passed = line.one_way_stops, line.courses[0].calls[low + 1 : high]
+    stops = [call.station for call in passed if call.stop or call.station in one_way]
     apart = min(0.3 / max(len(stops) - 1, 1), 8 / (math.dist(points[0], points[3]) or 1))
     spots = [_on_curve(points, 0.02 + n * apart) for n in range(len(stops))]
     rings = [svg.circle(spot, 2.6, cls="stop") for spot in spots]
@@ -121,7 +122,8 @@ def _strand(scene: Scene, labels: svg.Labels, bundle: Bundle, k: int, strand: St
         labels.take((x - 2, y - 2, x + 2, y + 2))
     hint = "\n".join([f"{line.id}, {interval(line)}", *line_notes(scene.plan, line)])
     if stops:
-        hint += f"\nStops: {', '.join(map(scene.name, stops))}"
+        names = (f"{scene.name(at)} (one way)" if at in one_way else scene.name(at) for at in stops)
+        hint += f"\nStops: {', '.join(names)}"
     return scene.of_line(line.id, _stroked(outline, line.every), rings, hint=hint)
 
 
@@ -136,17 +138,15 @@ def _minutes(scene: Scene, labels: svg.Labels, bundle: Bundle, k: int, strand: S
     for end, (here, there) in enumerate((strand[1:], strand[:0:-1])):
         across, down = SIDES[bundle.sides[end]]
         for direction, train in enumerate(_trains(scene, line)):
-            visit, leaves = (
-                train.visits[-1 - here if direction else here],
-                (there > here) != direction,
-            )
+            position = -1 - here if direction else here
+            visit, leaves = train.visits[position], (there > here) != direction
             time = (visit.departure if leaves else visit.arrival) or 0
             x, y = _out(bundle, k, end, (21 if across else 19) if leaves else 9)
             aside = (1 if leaves else -1) * (6.5 if across else 8.5) + (
                 1 if leaves else -1
             ) * 1.2 * min(3, _HOUR // line.every - 1)
             x, y = x - down * aside, y + across * aside
-            kinds = {"bold": leaves, "passes": not line.courses[0].calls[here].stop}
+            kinds = {"bold": leaves, "passes": not line.courses[direction].calls[position].stop}
             kinds["odd"] = line.every % (2 * _HOUR) == 0 and time // _HOUR % 2 == 1
             cls = " ".join(["mid own small", *(name for name, applies in kinds.items() if applies)])
             labels.take((x - 6, y - 5, x + 6, y + 5))

@@ -167,7 +167,7 @@ class _Diagram:
     def _hint(self, stint: Stint, more: str = "") -> str:
         lines = [stint.train.name + more]
         if (line := stint.train.line) in self.scene.part_time:
-            lines.append(service_hours(self.scene.plan.lines[line or ""]))
+            lines.append(service_hours(self.scene.plan, self.scene.plan.lines[line or ""]))
         for visit in stint.train.visits[stint.first : stint.first + len(stint.places)]:
             times = dict.fromkeys(
                 self.scene.time(t) for t in (visit.arrival, visit.departure) if t is not None

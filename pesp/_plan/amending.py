@@ -9,7 +9,7 @@ from typing import Any
 import tomlkit
 
 from pesp._plan.line_groups import is_headway_of, lost_names, remainders
-from pesp._plan.model import Leg, Line, Plan, Window
+from pesp._plan.model import Call, Leg, Line, Plan, Window
 from pesp._plan.reader import parse_plan
 from pesp._plan.spelling import duration, tables_text, window
 
@@ -44,7 +44,9 @@ def amended(plan: Plan, wanted: Plan) -> Plan:
             table["symmetry"] = False
         _amend_runs(table, plan.lines[id], line)
     # Dwells come last, as those at a station depend on whether it is a hub.
-    _amend_dwells(document, parse_plan(tomlkit.dumps(document), plan.file), wanted)
+    edited = parse_plan(tomlkit.dumps(document), plan.file)
+    _amend_reserves(document, edited, wanted)
+    _amend_dwells(document, edited, wanted)
     return parse_plan(tomlkit.dumps(document), plan.file)
 
 
@@ -158,14 +160,18 @@ def _needs_inclusive_runs(old: Line, new: Line, loses_symmetry: bool) -> bool:
     return (loses_symmetry and passes) or too_short
 
 
+def _amend_reserves(document: Any, plan: Plan, wanted: Plan) -> None:
+    """A line whose runs were all derived gains no reserve by having some of them written."""
+    for id, line in wanted.lines.items():
+        if plan.lines[id].has_reserve and not line.has_reserve:
+            document["lines"][line.place.key[1]]["reserve"] = 0
+
+
 def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
     """A station has one entry for all calls. Reversing and coupling raise the minimum of some."""
     for id, line in wanted.lines.items():
         table = document["lines"][line.place.key[1]]
-        before, calls = (
-            [call for course in one.courses for call in course.calls[1:-1]]
-            for one in (plan.lines[id], line)
-        )
+        before, calls = _with_dwell_entries(plan.lines[id]), _with_dwell_entries(line)
         changed = [new for old, new in zip(before, calls, strict=True) if old.dwell != new.dwell]
         if changed and not isinstance(table.get("dwell"), dict):
             changed += [call for call in calls if call.stop and "dwell" in table]
@@ -174,3 +180,10 @@ def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
             dwells = [call.dwell for call in calls if call.station == station]
             low = min(dwell.low for dwell in dwells) if stop or station in table["dwell"] else 0
             table["dwell"][station] = window(Window(low, max(d.high or 0 for d in dwells)))
+
+
+def _with_dwell_entries(line: Line) -> list[Call]:
+    """The calls that its `dwell` table can speak of: not where only the other direction stops."""
+    one_way = line.one_way_stops
+    calls = (call for course in line.courses for call in course.calls[1:-1])
+    return [call for call in calls if call.stop or call.station not in one_way]

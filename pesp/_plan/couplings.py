@@ -115,7 +115,9 @@ def _alike(table: Table, stretches: list[_Stretch], draft: Draft) -> bool:
         ]:
             at = draft.station(odd[0])
             message = f"{names} are one train at {at}, but only one of them stops there."
-            fix = "Give both the same `stops` on the part that they share."
+            differ = any("stops_back" in draft.lines[one.line] for one, *_ in stretches)
+            keys = "`stops` and `stops_back`" if differ else "`stops`"
+            fix = f"Give both the same {keys} on the part that they share."
         else:
             continue
         draft.document.report(table.at("between"), message, fix)

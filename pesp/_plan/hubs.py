@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
+from statistics import fmean
 
-from pesp._plan.model import Call, CallKey, Connection, Line, Plan, Window
+from pesp._plan.model import Call, CallKey, Connection, Course, Line, Plan, Window
 from pesp._plan.portions import Portions
 
 
@@ -70,8 +71,13 @@ def _call(plan: Plan, key: CallKey) -> Call:
 
 
 def _pace(line: Line) -> dict[frozenset[str], float]:
-    """The least time on each section, with half of the dwell at either end."""
-    course = line.courses[0]
+    """The least time on each section: the mean of both directions, if their stops differ."""
+    paces = [_course_pace(course) for course in line.stopping_patterns]
+    return {ends: fmean(pace[ends] for pace in paces) for ends in paces[0]}
+
+
+def _course_pace(course: Course) -> dict[frozenset[str], float]:
+    """With half of the dwell at either end of a section."""
     return {
         frozenset((here.station, there.station)): math.ceil(leg.unrounded)
         + (here.dwell.low + there.dwell.low) / 2

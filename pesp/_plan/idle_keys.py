@@ -25,7 +25,7 @@ def note_idle_keys(plan: Plan, draft: Draft) -> None:
 
 
 def _of_stations(plan: Plan, draft: Draft) -> Iterator[Idle]:
-    routes = [line.courses[0] for line in plan.lines.values()]
+    routes = [course for line in plan.lines.values() for course in line.stopping_patterns]
     served = {call.station for route in routes for call in route.calls if call.stop}
     passed = {call.station for route in routes for call in route.calls[1:-1]}
     neighbours = Counter(id for section in plan.sections.values() for id in section.between)

@@ -10,7 +10,7 @@ from pesp._plan.model import Plan
 
 
 def idle_services(plan: Plan, draft: Draft) -> Iterator[Idle]:
-    for find in (_of_lines, _of_spacings, _of_couplings, _of_turns):
+    for find in (_of_lines, _of_directions, _of_spacings, _of_couplings, _of_turns):
         yield from find(plan, draft)
 
 
@@ -31,6 +31,17 @@ def _of_lines(plan: Plan, draft: Draft) -> Iterator[Idle]:
                 if at not in usable:
                     reason = "has no effect: at that end of the route, it is so anyway"
                     yield Idle(table.at(name, number), reason, "Remove it.")
+
+
+def _of_directions(plan: Plan, draft: Draft) -> Iterator[Idle]:
+    for id, table in draft.lines.items():
+        if "stops_back" in table and not plan.lines[id].one_way_stops:
+            reason = "has no effect: the way out has the same stops"
+            yield Idle(table.at("stops_back"), reason, "Remove it.")
+        for hours in table.tables("service"):
+            if "towards" in hours and table["one_way"]:
+                reason = "has no effect: a one-way line has only that direction"
+                yield Idle(hours.at("towards"), reason, "Remove it.")
 
 
 def _of_spacings(plan: Plan, draft: Draft) -> Iterator[Idle]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pesp._base.words import tidy
 from pesp._plan.draft import Draft
-from pesp._plan.model import Line, Plan
+from pesp._plan.model import Line, Plan, Turn
 from pesp._toml.locator import KeyPath
 from pesp._toml.table import Table
 
@@ -55,7 +55,18 @@ _NOWHERE_TO_APPLY = {
         "has no effect: vehicles turn only at the ends of two-way lines and rings, or in [[turns]]",
         "Remove it, or name the line in [[turns]] there.",
     ),
-    "symmetry": ("has no effect: it counts only for two-way lines", "Remove it."),
+    "late_turnaround": (
+        "has no effect: it counts only where a vehicle turns, and if it is below that `turnaround`",
+        "Remove it, or lower it.",
+    ),
+    "symmetry": (
+        "has no effect: it counts only for two-way lines with the same stops both ways",
+        "Remove it.",
+    ),
+    "reserve": (
+        "has no effect: it counts only for a `run` that is written",
+        "Remove it. The reserve of a run that is derived from a `train` is its `supplement`.",
+    ),
     "stretch": (
         "has no effect: it counts only for a run that is derived from a line's `train`",
         "Remove it, or give the `run` as a window.",
@@ -125,8 +136,9 @@ def _entries(table: Table, name: str) -> Iterator[tuple[KeyPath, object]]:
 
 
 def _asks_something(name: str, value: object) -> bool:
-    """Where a rule does not apply, `false` and 0 get what they ask for. But 0 is also an axis."""
-    if name == "symmetry":
+    """Where a rule does not apply, `false` and 0 get what they ask for. But 0 is also an axis,
+    and a time in which to turn."""
+    if name in ("symmetry", "late_turnaround"):
         return value is not False
     return value not in (False, (0, 0), (0, None))
 
@@ -174,7 +186,7 @@ class _Uses:
     def _add_stations(self) -> None:
         stopping: dict[str, set[str]] = defaultdict(set)
         for line in self._plan.lines.values():
-            for call in line.courses[0].calls:
+            for call in (call for course in line.stopping_patterns for call in course.calls):
                 if call.stop:
                     stopping[call.station].add(line.id)
         neighbours = Counter(id for ends in self._draft.sections for id in ends)
@@ -201,18 +213,23 @@ class _Uses:
                 self.deciding.add(leg.place.key)
                 if leg.derived:
                     self._need("stretch", table, section)
+                else:
+                    self._need("reserve", table)
                 if not section["parallel"]:
                     self.deciding.add(table.at("headway"))
         self.deciding.add(table.at("run"))  # The legs' places name its entries.
 
     def _add_stops(self, line: Line, table: Table) -> None:
         stations, out = self._draft.stations, line.courses[0]
-        for before, call, after in zip(out.route, out.calls[1:], out.route[2:], strict=False):
-            if before == after or call.station in (table["reverses_at"] or ()):
-                self._need("reversing", table, stations[call.station])
-            if call.reversing and not call.stop:
-                self._need("dwell", stations[call.station])
+        for before, at, after in zip(out.route, out.route[1:], out.route[2:], strict=False):
+            if before == after or at in (table["reverses_at"] or ()):
+                self._need("reversing", table, stations[at])
         for course in line.courses:
+            for call in course.calls:
+                if call.reversing and not call.stop:
+                    self._need("dwell", stations[call.station])
+            if course.turn:
+                self._add_late_turn(course.turn, table, course.route[-1])
             for at, turns in ((course.route[0], course.formed), (course.route[-1], course.turn)):
                 if not turns and self._plan.stations[at].tracks:
                     self._need("stand", table, stations[at])
@@ -221,16 +238,23 @@ class _Uses:
                     if not leg.derived and (call.stop or call.dwell.low):
                         self._need(name, table)
 
+    def _add_late_turn(self, turn: Turn, table: Table, end: str) -> None:
+        """A value that is no quicker than the turn counts if it sets aside one that is."""
+        station = self._draft.stations[end]
+        times = turn.late, station["late_turnaround"], self._draft.defaults["late_turnaround"]
+        if any(time is not None and time < turn.time.low for time in times):
+            self._need("late_turnaround", table, station, station=end)
+
     def _add_line(self, line: Line, table: Table) -> None:
         stations, out = self._draft.stations, line.courses[0]
         self._need("passengers", table)
         self._need("vehicle_cost", table)
-        for call in out.calls[1:-1]:
+        for call in (call for course in line.stopping_patterns for call in course.calls[1:-1]):
             if call.stop:
                 self._need("dwell", table, stations[call.station], station=call.station)
             else:
                 self.deciding.add(call.place.key)
-        if len(line.courses) == 2:
+        if len(line.courses) == 2 and not line.one_way_stops:
             self._need("symmetry", table, self._draft.root)
         for end in (out.route[0], out.route[-1]):
             turns_there = out.turn is not None and end == out.route[-1]

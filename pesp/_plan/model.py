@@ -193,6 +193,11 @@ class Turn:
         """How quickly a late vehicle can turn."""
         return self.time.low if self.late is None else min(self.late, self.time.low)
 
+    @property
+    def reserve(self) -> int:
+        """The seconds of its minimum that a late vehicle can make up."""
+        return self.time.low - self.when_late
+
 
 @dataclass(frozen=True, slots=True)
 class Course:
@@ -260,6 +265,24 @@ class Line:
     category: str | None = None
     uses: tuple[str, ...] = ()
     """The groups of tracks that it runs on, the one that it prefers first."""
+
+    @property
+    def one_way_stops(self) -> frozenset[str]:
+        """The stations at which one of its directions stops, and the other does not."""
+        if len(self.courses) == 1:
+            return frozenset()
+        both = zip(self.courses[0].calls, reversed(self.courses[1].calls), strict=True)
+        return frozenset(one.station for one, other in both if one.stop != other.stop)
+
+    @property
+    def stopping_patterns(self) -> tuple[Course, ...]:
+        """The way out, and the way back if it has other stops."""
+        return self.courses if self.one_way_stops else self.courses[:1]
+
+    @property
+    def has_reserve(self) -> bool:
+        """Whether the minimum of any of its runs holds one."""
+        return any(leg.reserve for course in self.courses for leg in course.legs)
 
     def hours(self, direction: int) -> tuple[Hours, ...]:
         """The service hours of a direction. If only the other has some, it has no trains."""

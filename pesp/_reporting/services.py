@@ -36,17 +36,26 @@ def interval(line: Line) -> str:
     return f"every {minutes(line.every)} min, give or take {minutes(line.tolerance)}"
 
 
-def service_hours(line: Line) -> str:
-    """As in "Mon-Fri 5:30-8:30"; empty for a line that runs all day."""
+def service_hours(plan: Plan, line: Line, direction: int | None = None) -> str:
+    """As in "Mon-Fri 5:30-8:30", of one direction or both; empty if the line runs all day."""
+    if line.service and direction is not None and not line.hours(direction):
+        return "does not run"
     spans = []
-    for hours in line.service:
+    for hours in line.service if direction is None else line.hours(direction):
         end = hours.end - _DAY if hours.end > _DAY else hours.end
         words = [] if hours.days == WEEK else [weekdays_text(hours.days)]
         words.append(f"{clock(hours.start)}-{clock(end)}")
         if hours.every != line.every:
             words.append(f"every {minutes(hours.every)} min")
+        if direction is None and hours.direction is not None:
+            words.append(_towards(plan, line.courses[hours.direction]))
         spans.append(" ".join(words))
     return "; ".join(spans)
+
+
+def _towards(plan: Plan, course: Course) -> str:
+    first, last = course.route[0], course.route[-1]
+    return course.heading if first == last else f"towards {name(plan, last)}"
 
 
 def part_time_lines(plan: Plan) -> frozenset[str]:
@@ -67,7 +76,9 @@ def line_notes(plan: Plan, line: Line) -> list[str]:
     meanings = {"s": "s sets down only", "u": "u picks up only"}
     notes = [meaning for mark, meaning in meanings.items() if mark in marks]
     if line.service:
-        notes.append(f"Runs {service_hours(line)}.")
+        notes.append(f"Runs {service_hours(plan, line)}.")
+        idle = (course for course in line.courses if not line.hours(course.direction))
+        notes += [f"No train runs {_towards(plan, course)}." for course in idle]
     for coupling in plan.couplings:
         if line.id in coupling.lines:
             others = listing((id for id in coupling.lines if id != line.id), "and")

@@ -43,7 +43,7 @@ def _books(
     plan: Plan, pattern: Pattern, line: Line, with_tracks: Collection[str]
 ) -> Iterator[RenderableType]:
     """One table in which a train stands for all, unless each has times of its own."""
-    passes = not all(call.stop for call in line.courses[0].calls)
+    passes = not all(call.stop for course in line.courses for call in course.calls)
     notes = ["| no stop for passengers"] if passes else []
     note = "\n".join(notes + services.line_notes(plan, line))
     if not line.tolerance:
@@ -97,8 +97,9 @@ def departures(plan: Plan, timetable: Timetable, station: str) -> list[Renderabl
             if call.station != station or not call.boards:
                 continue
             what = heading(plan, CallKey(line.id, course.direction, position))
-            if line.service and (line.id in part_time or any(h.days != WEEK for h in line.service)):
-                what += f" ({services.service_hours(line)})"
+            limited = any(h.days != WEEK or h.direction is not None for h in line.service)
+            if line.service and (line.id in part_time or limited):
+                what += f" ({services.service_hours(plan, line, course.direction)})"
             via = _calling_at(plan, course, position)
             for train in pattern.trains[line.id, course.direction]:
                 time, track = departure(train, position) % plan.period, train.visits[position].track

@@ -44,6 +44,8 @@ class EventGraph:
     tokens: Integers
     kind: Indices
     """For each arc, an index into KINDS."""
+    reserve: Integers
+    """For each arc, the part of its slack that lies within the plan's own minimum."""
 
     wishes: Indices
     """Changes that nobody waits for, as rows of tails, heads, slack and tokens."""
@@ -145,10 +147,13 @@ def _arrays(
     minimum = np.array([arc.minimum for arc in activities], dtype=np.int64)
     planned = np.array([arc.planned for arc in activities], dtype=np.int64)
     kind = np.array([KINDS.index(arc.kind) for arc in activities], dtype=np.int64)
+    reserve = np.array([arc.reserve for arc in activities], dtype=np.int64)
     tokens = (time[tail] % period + planned) // period
     rows = [
         (w.tail, w.head, w.planned - w.minimum, (time[w.tail] % period + w.planned) // period)
         for w in wished
     ]
     wishes = np.array(rows, dtype=np.int64).reshape(-1, 4).T
-    return EventGraph(period, trips, trip, time, tail, head, minimum, planned, tokens, kind, wishes)
+    return EventGraph(
+        period, trips, trip, time, tail, head, minimum, planned, tokens, kind, reserve, wishes
+    )

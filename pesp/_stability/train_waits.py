@@ -31,7 +31,8 @@ def journeys(trips: Iterable[Trip]) -> Iterator[Arc]:
             if index % 2:
                 yield Arc(event, event + 1, calls[leg + 1].dwell.low, end - start, "dwell")
             else:
-                yield Arc(event, event + 1, legs[leg].when_late, end - start, "run")
+                run = legs[leg]
+                yield Arc(event, event + 1, run.when_late, end - start, "run", run.reserve)
 
 
 def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Arc]:
@@ -39,7 +40,8 @@ def turnarounds(plan: Plan, pattern: Pattern, trips: Trips) -> Iterator[Arc]:
         for course, turn in turns_at(plan, pattern, turning):
             assert course.turn is not None
             tail, head = trips.of(turn.feeder).events[-1], trips.of(turn.onward).events[0]
-            yield Arc(tail, head, course.turn.when_late, turn.wait, "turnaround")
+            rule = course.turn
+            yield Arc(tail, head, rule.when_late, turn.wait, "turnaround", rule.reserve)
 
 
 def connections(plan: Plan, pattern: Pattern, trips: Trips, required: bool = True) -> Iterator[Arc]:

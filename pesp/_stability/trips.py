@@ -19,6 +19,8 @@ class Arc(NamedTuple):
     minimum: int
     planned: int
     kind: str
+    reserve: int = 0
+    """What may not be planned away above the minimum, though a late train can make it up."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -116,6 +116,14 @@ def test_time_is_won_back_only_from_supplements():
     assert times(pesp.repair(network, day, held, win_back=True), "r") == [63, 73, 74, 85]
 
 
+def test_time_is_won_back_from_the_reserve_within_a_run():
+    network = plan(line("R", "ABC", reserve=10))
+    day = timetable(train("r", "ABC", 60, 70, 71, 81, line="R"))
+    held = scenario(network, trains=[{"id": "r", "earliest": {"A": "1:03"}}])
+    assert times(pesp.repair(network, day, held), "r") == [63, 73, 74, 84]
+    assert times(pesp.repair(network, day, held, win_back=True), "r") == [63, 72, 73, 82]
+
+
 def test_a_train_that_cannot_keep_its_latest_time_is_cancelled_for_that():
     network, day = plan(), timetable(train("r", "AB", 60, 70))
     result = pesp.repair(

@@ -12,6 +12,7 @@ from tests.support.tiny_plans import tiny_plan
 
 ROOT = Path(__file__).parents[2]
 TRAIN = {"mass": 100, "power": 2000, "starting_effort": 150, "top_speed": 120}
+MORNING = {"from": "6:00", "to": "9:00"}
 CHANGE = {"at": "B", "from": {"line": "L", "towards": "C"}, "to": {"line": "L", "towards": "A"}}
 
 
@@ -37,6 +38,13 @@ def notes(A=(), B=(), AB=(), L=(), **top):
         ("turnaround", {"B": {"turnaround": 9}}),
         ("turnaround", {"L": {"turnaround": 9, "one_way": True}}),
         ("symmetry", {"symmetry": 0, "L": {"one_way": True}}),
+        ("symmetry", {"symmetry": 0, "L": {"stops_back": ["A", "C"]}}),
+        ("stops_back", {"L": {"stops_back": ["C", "B", "A"]}}),
+        ("towards", {"L": {"one_way": True, "service": [MORNING | {"towards": "C"}]}}),
+        ("reserve", {"defaults": {"reserve": 5}, "L": {"reserve": 7}}),
+        ("late_turnaround", {"defaults": {"late_turnaround": 5}}),
+        ("late_turnaround", {"B": {"late_turnaround": 0}}),
+        ("C", {"L": {"late_turnaround": {"A": 2, "C": 6}}}),
         ("crossing", {"AB": {"crossing": 2}}),
         ("headway", {"AB": {"headway": 2, "parallel": True}}),
         ("headway", {"A": {"headway": 2}, "AB": {"headway": 4}}),
@@ -74,6 +82,9 @@ def test_a_key_without_effect_draws_one_note_at_its_place(key, given):
         {"defaults": {"crossing": 2, "clearance": 1}, "AB": {"tracks": 1}, "B": {"tracks": 2}},
         {"defaults": {"turnaround": 9}, "L": {"turnaround": {"A": 4}}},
         {"L": {"dwell": {"B": 2}, "stops": ["A", "C"]}},
+        {"B": {"hub": 0, "dwell": 2}, "L": {"stops": ["A", "C"], "stops_back": ["A", "B", "C"]}},
+        {"defaults": {"reserve": 5, "late_turnaround": 2}, "A": {"late_turnaround": 0}},
+        {"defaults": {"late_turnaround": 2}, "A": {"late_turnaround": 5}},
         {"L": {"one_way": True, "turnaround": False}, "symmetry": False},
         {"L": {"one_way": True, "turnaround": 4, "route": ["A", "B", "C", "B", "A"]}},
         {"B": {"hub": "auto", "hub_window": 5, "priority": 2, "transfer": [2, 8]}},

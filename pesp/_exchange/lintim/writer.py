@@ -107,6 +107,7 @@ def _of_services(plan: Plan) -> Iterator[str]:
     )
     yield from naming("Shared vehicles are left out", left_out.lines_sharing_vehicles(plan))
     yield from naming("The `stand` at the ends is left out", left_out.standing_lines(plan))
+    yield from left_out.reserve_notes(plan)
 
 
 def _of_the_track(plan: Plan) -> Iterator[str]:

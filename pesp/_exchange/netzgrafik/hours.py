@@ -1,5 +1,6 @@
 """A line's service hours as a time category, which has the same hours on each of its weekdays."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from pesp._base.time_text import clock
@@ -47,6 +48,15 @@ def line_times(line: Line) -> RunningTimes:
     if differs_by_day(line):
         spans = _united(spans)
     return RunningTimes([] if days != WEEK and spans == _ALL_DAY else spans, days)
+
+
+def of_direction(line: Line, direction: int) -> Line:
+    """The line with only the service hours that apply to one direction."""
+    return replace(line, service=tuple(h._replace(direction=None) for h in line.hours(direction)))
+
+
+def differs_by_direction(line: Line) -> bool:
+    return len({frozenset(of_direction(line, c.direction).service) for c in line.courses}) > 1
 
 
 def differs_by_day(line: Line) -> bool:

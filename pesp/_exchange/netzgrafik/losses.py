@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from pesp._exchange import left_out
 from pesp._exchange.netzgrafik.canvas import USUAL_PLATFORMS
-from pesp._exchange.netzgrafik.hours import differs_by_day
+from pesp._exchange.netzgrafik.hours import differs_by_day, of_direction
 from pesp._exchange.netzgrafik.styles import headways, turnarounds
 from pesp._exchange.source import naming
-from pesp._plan.model import Plan
+from pesp._plan.model import Line, Plan
 from pesp._plan.naming import called
 
 
@@ -54,10 +54,14 @@ def losses(plan: Plan) -> Iterator[str]:
     yield "The plan's connections and single track are not in the drawing."
 
 
+def _each_way(line: Line) -> list[Line]:
+    return [of_direction(line, course.direction) for course in line.courses]
+
+
 def _of_services(plan: Plan) -> Iterator[str]:
     yield from naming(
         "A trainrun has the same hours on all its days, so these have every hour on every one",
-        [line.id for line in plan.lines.values() if differs_by_day(line)],
+        [line.id for line in plan.lines.values() if any(map(differs_by_day, _each_way(line)))],
     )
     yield from naming(
         "The editor cannot couple trains, so portions are trainruns that seem to conflict",
@@ -72,6 +76,7 @@ def _of_services(plan: Plan) -> Iterator[str]:
         left_out.restricted_stops(plan),
     )
     yield from naming("The `stand` at the ends is left out", left_out.standing_lines(plan))
+    yield from left_out.reserve_notes(plan)
     yield from naming(
         "The drawing has the times of these spacings, but no rule that keeps them",
         [" + ".join(spacing.lines) for spacing in plan.spacings],

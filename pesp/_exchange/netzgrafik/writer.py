@@ -9,7 +9,14 @@ from pesp._base.errors import refuse
 from pesp._exchange.netzgrafik.canvas import Canvas, Stroke, blank, position
 from pesp._exchange.netzgrafik.drawing import HOUR, Drawing, TrainrunPiece, load
 from pesp._exchange.netzgrafik.geometry import ring_starts_at_the_first_port, starts_at_the_top_left
-from pesp._exchange.netzgrafik.hours import RunningTimes, drawn_days, drawn_times, line_times
+from pesp._exchange.netzgrafik.hours import (
+    RunningTimes,
+    differs_by_direction,
+    drawn_days,
+    drawn_times,
+    line_times,
+    of_direction,
+)
 from pesp._exchange.netzgrafik.losses import losses
 from pesp._exchange.netzgrafik.metadata import Json, in_minutes
 from pesp._exchange.netzgrafik.styles import (
@@ -67,6 +74,8 @@ class _DrawingWriter:
         self._sections: set[int] = set()
         self._redrawn: set[str] = set()
         self._split: list[str] = []
+        self._unlike: list[str] = []
+        self._without_hours: list[str] = []
         self._uneven: list[str] = []
         self._long_waits: list[str] = []
         self._add_missing_nodes()
@@ -75,14 +84,18 @@ class _DrawingWriter:
         runs = trainruns_of(self._plan, self._pattern, line)
         if len(runs) > 1:
             self._uneven.append(line.id)
-        elif self._redraw(line, runs[0]):
+        if line.one_way_stops or differs_by_direction(line):
+            self._unlike.append(line.id)
+            for run in runs:
+                self._draw_each_way(line, run)
+            return
+        line = of_direction(line, 0)
+        if len(runs) == 1 and self._redraw(line, runs[0]):
             return
         for run in runs:
-            if self._draw_anew(line, run):
-                continue
-            self._split.append(line.id)
-            if not all(self._draw_anew(line, way) for way in run.each_way()):
-                refuse(f"the editor cannot hold the hours of line {line.id}", "change its `every`")
+            if not self._draw_anew(line, run):
+                self._split.append(line.id)
+                self._draw_each_way(line, run)
 
     def finish(self) -> None:
         self._canvas.keep_only(self._sections)
@@ -95,6 +108,11 @@ class _DrawingWriter:
             "trainruns",
             self._split,
         )
+        yield from naming(
+            "A round trip has the same stops and hours both ways, so these are one-way trainruns",
+            self._unlike,
+        )
+        yield from naming("A direction without service hours is not drawn", self._without_hours)
         yield from naming(
             "A trainrun has one interval, so each train of these lines is a trainrun of its own",
             self._uneven,
@@ -157,6 +175,14 @@ class _DrawingWriter:
         self._fill(line.courses[0], strokes, timing)
         self._redrawn.add(line.id)
         return True
+
+    def _draw_each_way(self, line: Line, run: Trainrun) -> None:
+        for way in run.each_way():
+            (course,) = way.courses
+            if line.service and not line.hours(course.direction):
+                self._without_hours.append(f"{line.id} towards {course.heading}")
+            elif not self._draw_anew(of_direction(line, course.direction), way):
+                refuse(f"the editor cannot hold the hours of line {line.id}", "change its `every`")
 
     def _draw_anew(self, line: Line, run: Trainrun) -> bool:
         """As one new trainrun, if the editor can work out its hours."""

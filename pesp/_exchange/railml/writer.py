@@ -11,6 +11,7 @@ from pesp._exchange.left_out import (
     changes_across_the_platform,
     coupled_lines,
     lines_sharing_vehicles,
+    reserve_notes,
     standing_lines,
     track_rule_notes,
 )
@@ -53,6 +54,7 @@ def railml_text(
         *naming("The plan has no order of portions, so `position` is assumed", coupled_lines(plan)),
         *naming("There are no rosters to show the shared vehicles", lines_sharing_vehicles(plan)),
         *naming("The `stand` at the ends is left out", standing_lines(plan)),
+        *reserve_notes(plan),
         *track_rule_notes(plan),
         *naming(
             "Changes across the platform show only in the tracks", changes_across_the_platform(plan)
