@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pesp._plan.fleets import fleets, turnings
 from pesp._plan.model import Course, Plan
 from pesp._plan.traffic import traffic_periods
-from pesp._plan.train_names import is_named_after
+from pesp._plan.train_names import tells_way_round
 from pesp._timetable.model import Train
 from pesp._timetable.times import arrival, departure
 
@@ -83,7 +83,7 @@ class VehiclePools:
         line, route = self._plan.lines.get(train.line or ""), [v.station for v in train.visits]
         fitting = [c for c in (line.courses if line else ()) if c.route[end] == route[end]]
         fitting = [course for course in fitting if list(course.route) == route] or fitting
-        named = [c for c in fitting if is_named_after(self._plan, c, train.name)]
+        named = [c for c in fitting if tells_way_round(c, train.name)]
         # The two ways round a route that is its own reverse form each other, if nothing tells them.
         return (named or fitting)[end] if fitting else None
 

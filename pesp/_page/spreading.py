@@ -56,7 +56,10 @@ def _late_trains(scene: Scene, runs: list[list[Hit]]) -> tuple[Markup, float]:
     line_of = {train.name: train.line for train in scene.timetable.trains}
     first = 60 * min(run[0].time for run in runs) // 300 * 300
     last = max(60 * max(run[-1].time for run in runs) + 120, first + 1200)
-    left, right = max(svg.width_of(svg.short(run[0].train)) for run in runs) + 16, svg.WIDTH - 70
+    left, right = (
+        max(svg.width_of(svg.short_train(run[0].train)) for run in runs) + 16,
+        svg.WIDTH - 70,
+    )
     most, row = max(hit.delay for run in runs for hit in run), 40 if len(runs) < 8 else 22
     bottom, parts = 26 + row * len(runs), []
 
@@ -75,7 +78,7 @@ def _late_trains(scene: Scene, runs: list[list[Hit]]) -> tuple[Markup, float]:
         shapes = (
             svg.path([(left, y), (right, y)], "grid"),
             svg.path(band, "band"),
-            svg.text(svg.short(run[0].train), left - 8, y - 7, "own end"),
+            svg.text(svg.short_train(run[0].train), left - 8, y - 7, "own end"),
             svg.text(f"+{worst:.3g} min", tops[-1][0] + 8, y - 7, "halo"),
         )
         hint = f"{run[0].train}: {run[0].delay:.3g} min late at "

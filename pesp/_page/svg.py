@@ -51,6 +51,14 @@ def short(name: str, most: int = _LONGEST_NAME) -> str:
     return name if len(name) <= most else name[: most - 1].rstrip() + "\u2026"
 
 
+def short_train(name: str, most: int = _LONGEST_NAME) -> str:
+    """Keeps the number or the time at the end, which tells a train from the others of its line."""
+    stem, _, number = name.rpartition("-")
+    if len(name) <= most or not (number.isdecimal() and len(number) <= 4):
+        return short(name, most)
+    return f"{short(stem, most - len(number) - 1)}-{number}"
+
+
 def width_of(words: str, size: float = SIZE) -> float:
     """A little more than any usual font needs."""
     narrow, wide = (

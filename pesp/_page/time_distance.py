@@ -194,7 +194,7 @@ class _Diagram:
             portions = self.scene.portions(stint.train, stint.first + k)
             if portions[0] is stint.train:
                 names = (t.name if by_name else t.line or t.name for t in portions)
-                runs["+".join(svg.short(name, 18) for name in names)].append(run)
+                runs["+".join(svg.short_train(name, 18) for name in names)].append(run)
         for words, own in runs.items():
             spots = (
                 (a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container
 from functools import lru_cache
+from typing import NamedTuple
 
 from pesp._base.time_text import clock
 from pesp._base.words import tidy
@@ -26,6 +27,11 @@ def day_name(plan: Plan, course: Course, start: int, taken: Container[str]) -> s
 def is_named_after(plan: Plan, course: Course, name: str) -> bool:
     """Whether a train has a name of this course, be it made with `use_names` or without."""
     return name.rpartition("-")[0] in (_stem_of_ids(course), _stem_of_names(plan, course))
+
+
+def tells_way_round(course: Course, name: str) -> bool:
+    """Whether a name starts as those of this direction of a ring do, whatever was added to it."""
+    return name.startswith(f"{_stem_of_ids(course)}-")
 
 
 def _unique(name: str, taken: Container[str]) -> str:
@@ -54,16 +60,41 @@ def _towards(line: str, origin: str, destination: str) -> str | None:
     start, end = _place(origin), _place(destination)
     if start == end or not (start and end):
         return None
-    if _has(line, f"{origin}-{destination}"):
+    out, back = _ends_in(line, origin, destination), _ends_in(line, destination, origin)
+    if out and not back:
         return line
-    if _has(line, f"{destination}-{origin}"):
-        return line.replace(f"{destination}-{origin}", f"{origin}-{destination}", 1)
+    if back and not out:
+        return f"{back.before}{back.second}-{back.first}{back.after}"
     ends = [place for place in (origin, destination) if f" {line}".endswith(f" {place}")]
     return line if ends == [destination] else f"{line}-{end}"
 
 
-def _has(line: str, words: str) -> bool:
-    return f" {words} " in f" {line} "
+class _Ends(NamedTuple):
+    """A line's id around the two stations in it, as in "S1 Lodi-Saronno peak"."""
+
+    before: str
+    first: str
+    second: str
+    after: str
+
+
+def _ends_in(line: str, first: str, second: str) -> _Ends | None:
+    """Where a line's id has these two stations, in this order and perhaps shortened."""
+    for dash in re.finditer("-", line):
+        left, right = line[: dash.start()], line[dash.end() :]
+        tails = (left[word.start() :] for word in re.finditer(r"\S+", left))
+        heads = [right[: word.end()] for word in re.finditer(r"\S+", right)]
+        one = next((tail for tail in tails if _is_short_for(tail, first)), None)
+        other = next((head for head in reversed(heads) if _is_short_for(head, second)), None)
+        if one and other:
+            return _Ends(left.removesuffix(one), one, other, right.removeprefix(other))
+    return None
+
+
+def _is_short_for(short: str, name: str) -> bool:
+    """Whether it has the name's first word and no foreign one, as "Milano Garibaldi" has."""
+    some, whole = (re.findall(r"\w+", words.casefold()) for words in (short, name))
+    return bool(some) and some[:1] == whole[:1] and set(some) <= set(whole)
 
 
 def _place(name: str) -> str:

@@ -1,6 +1,7 @@
 import pytest
 
 from pesp import Plan
+from pesp._page.svg import short_train
 from pesp._plan.naming import station_id
 from pesp._plan.train_names import day_name, is_named_after, pattern_name
 
@@ -22,6 +23,10 @@ def shuttle(line, first, last, **keys):
         ("S7", "Monza", "Lecco", "S7-Lecco-1", "S7-Monza-1"),
         ("S1 Lodi-Saronno", "Lodi", "Saronno", "S1 Lodi-Saronno-1", "S1 Saronno-Lodi-1"),
         ("S1 Lodi-Saronno 2", "Lodi", "Saronno", "S1 Lodi-Saronno 2-1", "S1 Saronno-Lodi 2-1"),
+        ("Como-Rho peak", "COMO LAGO", "RHO FIERA", "Como-Rho peak-1", "Rho-Como peak-1"),
+        ("Elm N-Elm S", "Elm, N", "Elm (Fir) S", "Elm N-Elm S-1", "Elm S-Elm N-1"),
+        ("Elm-Elm", "Elm N", "Elm S", "Elm-Elm-Elm S-1", "Elm-Elm-Elm N-1"),
+        ("R Ash-Oak-Fir", "Ash-Oak", "Fir", "R Ash-Oak-Fir-1", "R Fir-Ash-Oak-1"),
         ("S1 Saronno", "Lodi", "Saronno", "S1 Saronno-1", "S1 Saronno-Lodi-1"),
         ("R", 'Elm, "West"', "Fir@2=3\n;x", "R-Fir 2 3 x-1", "R-Elm West-1"),
         ("R", "Elm", "Elm", "R-b2-1", "R-a1-1"),
@@ -45,3 +50,7 @@ def test_a_name_that_is_another_stations_id_goes_to_the_id():
     plan = shuttle("R", "B2", "Fir", use_names=True)
     assert station_id(plan, "B2") == "b2"
     assert station_id(plan, plan.stations["a1"].label) == "a1"
+
+
+def test_a_diagram_shortens_the_destination_and_keeps_the_time():
+    assert short_train("S8-Milano Porta Garibaldi-0606", 18) == "S8-Milano Po\u2026-0606"
