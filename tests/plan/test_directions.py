@@ -166,6 +166,12 @@ def test_a_drawing_has_a_trainrun_for_each_direction(unlike, tmp_path):
     assert sorted(passes) == [False, True]
 
 
+def test_a_drawing_leaves_out_a_direction_without_hours_and_says_so(unlike, tmp_path):
+    plan, file = unlike[0].replace(lines={"R": {"service": PEAKS[:1]}}), tmp_path / "drawing.json"
+    assert "not drawn: R towards A" in "\n".join(pesp.export(plan, unlike[1], "netzgrafik", file))
+    assert len(json.loads(file.read_text())["trainruns"]) == 1
+
+
 @pytest.mark.parametrize("format", ["netzgrafik", "lintim", "railml"])
 def test_an_export_names_the_reserves_that_it_lacks(unlike, format, tmp_path):
     notes = "\n".join(pesp.export(*unlike, format, tmp_path / "out"))

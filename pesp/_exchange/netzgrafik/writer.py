@@ -180,7 +180,8 @@ class _DrawingWriter:
         for way in run.each_way():
             (course,) = way.courses
             if line.service and not line.hours(course.direction):
-                self._without_hours.append(f"{line.id} towards {course.heading}")
+                towards = called(self._plan, course.heading)
+                self._without_hours.append(f"{line.id} towards {towards}")
             elif not self._draw_anew(of_direction(line, course.direction), way):
                 refuse(f"the editor cannot hold the hours of line {line.id}", "change its `every`")
 
