@@ -18,7 +18,9 @@ _KNOWN = (
 )
 
 
-def read_source(path: FilePath, date: datetime.date | None, modes: Collection[str]) -> Source:
+def read_source(
+    path: FilePath, date: datetime.date | None, modes: Collection[str], period: int | None = None
+) -> Source:
     """Read a file or a folder with the reader of its format."""
     file, kind = os.fspath(path), _format(path)
     if modes and kind != "gtfs":
@@ -26,16 +28,18 @@ def read_source(path: FilePath, date: datetime.date | None, modes: Collection[st
     if kind == "gtfs":
         from pesp._exchange.gtfs.reader import read_gtfs
 
-        return read_gtfs(file, date, modes)
+        return read_gtfs(file, date, modes, period)
     if kind == "railml":
         from pesp._exchange.railml.reader import read_railml
 
-        return read_railml(file, date)
+        return read_railml(file, date, period)
     from pesp._exchange.lintim.reader import read_data_set
     from pesp._exchange.netzgrafik.reader import read_netzgrafik
 
-    readers = {"lintim": read_data_set, "netzgrafik": read_netzgrafik, "table": read_trains}
-    source = readers[kind](file)
+    readers = {"lintim": read_data_set, "netzgrafik": read_netzgrafik}
+    source = read_trains(file, period) if kind == "table" else readers[kind](file)
+    if period and kind != "table":
+        source.dropped.append("The period that was asked for: this source has its own.")
     if date:
         source.dropped.append("The date: this source has no calendar.")
     return source

@@ -13,6 +13,8 @@ from pesp._exchange import planning
 from pesp._exchange.calls import plain
 from pesp._exchange.detection import read_source
 from pesp._exchange.kept_values import least_headways, loosen
+from pesp._exchange.pattern.differences import Differences, differences
+from pesp._exchange.pattern.period import asked_period
 from pesp._exchange.source import Keys, Source
 from pesp._formats.timetable_csv import write_timetable
 from pesp._plan.model import Plan
@@ -43,6 +45,8 @@ class Imported:
     violations: tuple[Violation, ...]
     """What the periodic timetable still breaks of the plan."""
     files: tuple[str, ...]
+    unmatched: tuple[str, ...] = ()
+    """The trains off the pattern that are not even like a train of their line."""
 
 
 def import_plan(
@@ -52,6 +56,7 @@ def import_plan(
     date: datetime.date | None = None,
     modes: Collection[str] = (),
     encoding: str | None = None,
+    period: float | None = None,
 ) -> Imported:
     """Make a plan, and the timetables that it has, from another program's data.
 
@@ -61,10 +66,11 @@ def import_plan(
         date: The day to take from a source with a calendar.
         modes: The modes to take from a GTFS feed, such as "tram" or "all"; by default rail.
         encoding: That of a file that is not Unicode, such as "cp1257"; by default it is guessed.
+        period: That of the pattern to find in a day, in minutes; by default at most 120.
     """
     check_output(os.path.join(folder, "plan.toml"), [source])
     with named_encoding(encoding):
-        found = read_source(source, date, modes)
+        found = read_source(source, date, modes, asked_period(period))
     tables = planning.plan_tables(found)
     plan = _plan(tables, source)
     timetable = planning.pattern_of(found, plan) if found.timed and found.services else None
@@ -82,15 +88,21 @@ def import_plan(
         *(f"Assumed: {text}" for text in found.assumed),
         *broken,
     ]
+    differing = differences(found, plan, timetable)
     files = _write(
-        found, folder, tables_text(tables, said), {"timetable.csv": timetable, "day.csv": day}
+        found,
+        folder,
+        tables_text(tables, said),
+        {"timetable.csv": timetable, "day.csv": day},
+        differing,
     )
     return Imported(
         format=found.format,
         plan=read_plan(files[0]),
         timetable=timetable,
         day=day,
-        off_pattern=tuple(found.off_pattern),
+        off_pattern=differing.off_pattern,
+        unmatched=differing.unmatched,
         assumed=tuple(found.assumed),
         dropped=tuple(found.dropped),
         broken=tuple(broken),
@@ -125,7 +137,11 @@ def _of_the_day(plan: Plan, day: Timetable) -> list[str]:
 
 
 def _write(
-    source: Source, folder: FilePath, plan: str, timetables: dict[str, Timetable | None]
+    source: Source,
+    folder: FilePath,
+    plan: str,
+    timetables: dict[str, Timetable | None],
+    differing: Differences,
 ) -> tuple[str, ...]:
     """Write the folder's files, once all are known to be writable, and return their paths."""
     contents: dict[str, str | bytes | Timetable] = {
@@ -133,8 +149,12 @@ def _write(
         **dict(source.beside.values()),
     }
     contents |= {name: timetable for name, timetable in timetables.items() if timetable}
-    if source.off_pattern:
-        contents["off-pattern.csv"] = table_text(["train"], ([name] for name in source.off_pattern))
+    if source.day:
+        contents["differences.csv"] = differing.text()
+    if differing.off_pattern:
+        contents["off-pattern.csv"] = table_text(
+            ["train"], ([name] for name in differing.off_pattern)
+        )
     files = {os.path.join(folder, name): content for name, content in contents.items()}
     for file in files:
         check_output(file, source.files)

@@ -52,7 +52,6 @@ class Source:
     """By the names of those of the day's trains that have any."""
     forms: dict[str, str] = field(default_factory=dict)
     """By the name of one of the day's trains, the next train of its vehicle, if the source says."""
-    off_pattern: list[str] = field(default_factory=list)
     beside: dict[str, tuple[str, bytes]] = field(default_factory=dict)
     """By the key of the plan that names it, a file's name and its content."""
     assumed: list[str] = field(default_factory=list)

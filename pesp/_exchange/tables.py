@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pesp._base.files import file_error
+from pesp._base.time_text import clock
 from pesp._exchange.calls import merged, visits_of
-from pesp._exchange.pattern import find_pattern
+from pesp._exchange.pattern.finder import find_pattern
 from pesp._exchange.source import Source, route_of
 from pesp._formats.timetable_csv import read_timetable
 from pesp._timetable.model import Train
@@ -24,7 +25,7 @@ def may_hold_trains(start: bytes) -> bool:
     return timed > 1 or any(b"station" in row and b"departure" in row for row in rows)
 
 
-def read_trains(file: str) -> Source:
+def read_trains(file: str, period: int | None = None) -> Source:
     """The trains of a table. Those of a single period are repeated, to find their pattern."""
     source = Source("a table", Path(file).stem, [file])
     timetable = read_timetable(file)
@@ -41,16 +42,14 @@ def read_trains(file: str) -> Source:
         raise file_error(file, "the timetable is empty", "add a row for each train at each station")
     source.stations = {id: {} for train in source.day for id in route_of(train)}
     latest = max(departure(train, 0) for train in source.day)
-    period = next((period for period in _PERIODS if latest < period), None)
-    if period:
-        source.assumed.append(
-            f"All trains start before {period // 3600}:00, so they repeat from then."
-        )
+    lap = next((lap for lap in (period or 0, *_PERIODS) if latest < lap), None)
+    if lap:
+        source.assumed.append(f"All trains start before {clock(lap)}, so they repeat from then.")
         laps = [(train, k) for train in source.day for k in range(_REPEATS)]
-        source.day = [replace(shifted(t, k * period), name=f"{k} {t.name}") for t, k in laps]
-    find_pattern(source)
-    if period:
-        source.day, source.off_pattern = [], []
+        source.day = [replace(shifted(t, k * lap), name=f"{k} {t.name}") for t, k in laps]
+    find_pattern(source, period, exact=bool(lap))
+    if lap:
+        source.day = []
         for service in source.services:
             del service.keys["service"]
     return source

@@ -24,15 +24,13 @@ def imported(found: Imported) -> Iterator[RenderableType]:
             ("Checked", f"{counted(len(found.timetable.trains), 'train')}, {verdict} broken")
         )
     if found.day:
-        trains = len(found.day.trains)
-        pairs.append(
-            (
-                "Day",
-                f"{counted(trains, 'train')}, {trains - len(found.off_pattern):,} of the pattern",
-            )
-        )
-    if found.off_pattern:
-        pairs.append(("Off the pattern", some(found.off_pattern, 12)))
+        trains, off = len(found.day.trains), len(found.off_pattern)
+        day = f"{counted(trains, 'train')}, {trains - off:,} exactly on the pattern"
+        if near := off - len(found.unmatched):
+            day += f", {near:,} more of its lines"
+        pairs.append(("Day", day))
+    if found.unmatched:
+        pairs.append(("Only in the day", some(found.unmatched)))
     yield facts(plan.name, [*pairs, ("Wrote", "\n".join(found.files))])
     yield from _listed("Assumed", found.assumed)
     yield from _listed("Dropped", found.dropped)

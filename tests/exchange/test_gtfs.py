@@ -82,7 +82,7 @@ def test_routes_with_one_name_are_one_line():
     assert (intervals(found), found.off_pattern) == ({"S1": 60}, ())
 
 
-@pytest.mark.parametrize(("name", "line"), [("RE 47{}", "RE"), ("{}", "A-C")])
+@pytest.mark.parametrize(("name", "line"), [("RE 47{}", "RE"), ("{}", "Aston-Cole")])
 def test_trains_with_a_route_name_each_are_one_line(name, line):
     hours = range(6, 10)
     found = imported(

@@ -81,9 +81,14 @@ def test_an_old_drawing_with_flipped_and_shuffled_sections_is_the_same(data, tmp
     assert runs(one.timetable) == runs(other.timetable)
 
 
-def test_no_train_of_a_pattern_is_invented(data, tmp_path):
+def test_few_trains_of_a_rolled_out_pattern_are_invented(data, tmp_path):
     found = pesp.import_plan(data / "gtfs/wkd_warsaw_2023", tmp_path)
-    real = {(t.visits[0].station, t.visits[0].departure) for t in found.day.trains}
-    starts = [(t.visits[0].station, t.visits[0].departure) for t in found.timetable.trains]
-    hours = range(0, 86_400, 3600)
-    assert any(all((at, hour + time) in real for at, time in starts) for hour in hours)
+    real = [(v.station, v.departure) for t in found.day.trains for v in t.visits[:-1]]
+    planned = [t.visits[0] for t in pesp.rollout(found.plan, found.timetable, 0, 1800).trains]
+    invented = [
+        first
+        for first in planned
+        if not any(at == first.station and abs(time - first.departure) <= 180 for at, time in real)
+    ]
+    assert len(planned) > 120
+    assert len(invented) <= len(planned) / 20

@@ -21,10 +21,16 @@ from pesp._cli.exits import Exit
     metavar="MODE",
     help="Of a feed: rail, metro, tram, bus, ferry, cable or all. May be repeated.",
 )
+@options.minutes("--period", "Of the pattern to find in a day; at most 120 if absent.")
 @options.encoding
 @options.json
 def import_(
-    source: str, target: str, date: datetime.date | None, modes: tuple[str, ...], as_json: bool
+    source: str,
+    target: str,
+    date: datetime.date | None,
+    modes: tuple[str, ...],
+    period: float | None,
+    as_json: bool,
 ) -> Exit:
     """Turn SOURCE into a plan, and say what was assumed and what was dropped.
 
@@ -32,9 +38,9 @@ def import_(
     timetable as CSV or a workbook.
     """
     wanted = [mode.lower() for given in modes for mode in options.names(given)]
-    found = pesp.import_plan(source, target, date=date, modes=wanted)
+    found = pesp.import_plan(source, target, date=date, modes=wanted, period=period)
     if as_json:
-        names = ("format", "files", "assumed", "dropped", "broken", "off_pattern")
+        names = ("format", "files", "assumed", "dropped", "broken", "off_pattern", "unmatched")
         sizes = {name: len(getattr(found.plan, name)) for name in ("stations", "sections", "lines")}
         output.as_json(
             {name: getattr(found, name) for name in names}

@@ -19,7 +19,8 @@ from pesp._exchange.gtfs.stop_times import StopTimes, read_stop_times
 from pesp._exchange.gtfs.stops import Stops
 from pesp._exchange.gtfs.transfers import transfer_times
 from pesp._exchange.gtfs.trips import FeedTrip, chosen_trips
-from pesp._exchange.pattern import find_pattern
+from pesp._exchange.pattern.finder import find_pattern
+from pesp._exchange.pattern.names import name_trains
 from pesp._exchange.source import Namer, Source, only_used, route_of
 from pesp._plan.keys import MAX_TRAIN_CALLS
 from pesp._plan.spelling import duration
@@ -38,7 +39,9 @@ class _FeedInfo(NamedTuple):
     valid: DateRange | None
 
 
-def read_gtfs(path: str, date: datetime.date | None, modes: Collection[str]) -> Source:
+def read_gtfs(
+    path: str, date: datetime.date | None, modes: Collection[str], period: int | None = None
+) -> Source:
     """The stations of a feed and its trains of one day, with the pattern found in them."""
     feed = Feed(path)
     source = Source("GTFS", Path(path).absolute().stem, feed.files())
@@ -65,7 +68,9 @@ def read_gtfs(path: str, date: datetime.date | None, modes: Collection[str]) -> 
     routes = dict.fromkeys(map(route_of, source.day))
     source.stations = only_used(source.stations, {id for route in routes for id in route})
     feed.add_notes(source)
-    find_pattern(source, across_lines=not info.complete)
+    if not info.complete:
+        name_trains(source, numbers={trip.number for trip in trips.values()})
+    find_pattern(source, period, across_lines=not info.complete, exact=info.complete)
     return source
 
 

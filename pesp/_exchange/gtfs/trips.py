@@ -140,6 +140,7 @@ def _lines(routes: list[FeedRoute]) -> dict[str, str]:
     for route in routes:
         key = route.mode, route.short_name or route.long_name or route.id
         if key not in named:
-            named[key] = namer(route.short_name or route.id)
+            readable = route.id if re.search(r"[^\W\d_]", route.id) else route.long_name
+            named[key] = namer(route.short_name or readable or route.id)
         lines[route.id] = named[key]
     return lines

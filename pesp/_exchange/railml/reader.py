@@ -9,7 +9,7 @@ from pathlib import Path
 from pesp._base.files import file_error
 from pesp._exchange.calls import goes_back, lengths, merged, visits_of
 from pesp._exchange.dates import MOST_DAYS, choose_day, days_from
-from pesp._exchange.pattern import find_pattern
+from pesp._exchange.pattern.finder import find_pattern
 from pesp._exchange.railml.calendar import Calendar, OperatingPeriod, dates_spanned
 from pesp._exchange.railml.notes import Assumed, Dropped, Notes
 from pesp._exchange.railml.parts import (
@@ -48,7 +48,7 @@ class _TimedRun:
         return end.station == other.points[0].station and arrives <= other.start
 
 
-def read_railml(file: str, date: datetime.date | None) -> Source:
+def read_railml(file: str, date: datetime.date | None, period: int | None = None) -> Source:
     """The stations of a file and its trains of one day, with the pattern found in them."""
     root = read_xml(file)
     if root.tag.lower() != "railml" or root["version"].startswith(("1", "3")):
@@ -78,7 +78,7 @@ def read_railml(file: str, date: datetime.date | None) -> Source:
         notes.add_unread(timetable)
     notes.write_to(source)
     source.dropped.append("The track layout, rolling stock, and points that no train has times at.")
-    find_pattern(source)
+    find_pattern(source, period)
     _add_least_dwells(source, points)
     source.day = [_with_tracks(train, points[train.name]) for train in source.day]
     return source

@@ -1,0 +1,192 @@
+"""From the trains of a day to the services of a source."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pesp._exchange.pattern.clashes import without_clashes
+from pesp._exchange.pattern.hours import service_keys
+from pesp._exchange.pattern.likeness import Working, workings_of
+from pesp._exchange.pattern.names import label_of, line_names
+from pesp._exchange.pattern.period import Rhythms
+from pesp._exchange.pattern.restrictions import (
+    line_restrictions,
+    of_direction,
+    split_where_they_differ,
+)
+from pesp._exchange.pattern.search import FoundLine, find_lines
+from pesp._exchange.pattern.series import (
+    LOOSE_SHARE,
+    LOOSE_TOLERANCE,
+    SHARE,
+    TOLERANCE,
+    Series,
+    Standard,
+    followers,
+    in_slots,
+)
+from pesp._exchange.restrictions import Restrictions
+from pesp._exchange.source import Service, Source, naming
+
+_SLACK = 120
+_FEW_TRAINS = 0.03
+_CLEAN = 0.95
+"""If this share of the trains repeat exactly, a difference that repeats is meant."""
+
+
+def find_pattern(
+    source: Source, period: int | None = None, *, across_lines: bool = False, exact: bool = False
+) -> None:
+    """Give the source its services, and each of its day's trains the line that it is of.
+
+    Args:
+        source: One with a day.
+        period: In seconds, if the user asks for one.
+        across_lines: Whether trains that the source gives to different lines may be of one.
+        exact: Whether the day is known to be a pattern that is rolled out.
+    """
+    day = workings_of(source.day)
+    rhythms = Rhythms(day)
+    within = period or rhythms.best_period()
+    span = max(working.start for working in day) - min(working.start for working in day)
+    standard = Standard(within, 0 if exact or _is_clean(day, within) else _SLACK, span)
+    lines = [line for own in _by_label(day).values() for line in find_lines(own, standard)]
+    if across_lines:
+        _fill_slots(lines, _left_over(day, lines), standard)
+        lines += find_lines(_left_over(day, lines), standard)
+        lines = _paired_across_labels(lines)
+    lines = without_clashes(lines, day, standard)
+    if standard.slack:
+        lines = _without_odd_one_ways(lines, len(day))
+    else:
+        lines = [part for line in lines for part in split_where_they_differ(line, source)]
+    _take_in_strays(lines, _left_over(day, lines), standard)
+    _add_services(source, lines, line_names(lines, source, as_given=exact))
+    if period:
+        source.top["period"] = period
+    else:
+        source.assumed += rhythms.advice(within, len(day) - len(_left_over(day, lines)))
+
+
+def _is_clean(day: Sequence[Working], period: int) -> bool:
+    known = {(working.shape, working.start) for working in day}
+    repeated = sum(
+        (shape, start - period) in known or (shape, start + period) in known
+        for shape, start in known
+    )
+    return repeated >= _CLEAN * len(known)
+
+
+def _by_label(workings: Sequence[Working]) -> dict[str | None, list[Working]]:
+    found = defaultdict(list)
+    for working in workings:
+        found[working.train.line].append(working)
+    return found
+
+
+def _left_over(day: Sequence[Working], lines: Sequence[FoundLine]) -> list[Working]:
+    taken = {working for line in lines for working in line.workings()}
+    return [working for working in day if working not in taken]
+
+
+def _fill_slots(lines: Sequence[FoundLine], free: Sequence[Working], standard: Standard) -> None:
+    """Give empty slots to trains that follow the model, whatever the source calls them."""
+    starting: dict[str, list[Working]] = defaultdict(list)
+    for working in free:
+        middle = list(working.shape.stops)[len(working.shape.stops) // 2]
+        starting[middle[0]].append(working)
+    taken: set[Working] = set()
+    for series in (series for line in lines for series in line.directions):
+        stations = dict.fromkeys(series.model.shape.route)
+        near = [working for at in stations for working in starting[at] if working not in taken]
+        taken.update(_fill(series, near, standard, SHARE, TOLERANCE).values())
+
+
+def _take_in_strays(lines: Sequence[FoundLine], free: list[Working], standard: Standard) -> None:
+    """Trains join their own line on easier terms. Its hours grow only by a gap that they fill."""
+    strays = _by_label(free)
+    for line in lines:
+        own = strays[label_of(line)]
+        for direction, series in enumerate(line.directions):
+            running = set(line.slots(direction))
+            joined = _fill(series, own, standard, LOOSE_SHARE, LOOSE_TOLERANCE)
+            for slot, working in joined.items():
+                own.remove(working)
+                if not (slot - 1 in running and slot + 1 in running):
+                    line.resting.add((direction, slot))
+
+
+def _fill(
+    series: Series, free: Sequence[Working], standard: Standard, share: float, tolerance: int
+) -> dict[int, Working]:
+    """Put trains in the empty slots in and next to its hours, and return them by slot."""
+    among = followers(series.model.shape, free, share)
+    found = in_slots(series.model, series.every, among, standard.slack, tolerance)
+    reach = max(1, 3600 // series.every) if series.every < 3600 else 24
+    new = {
+        slot: member
+        for slot, member in found.items()
+        if slot not in series.members
+        and any(slot + step in series.members for step in range(-reach, reach + 1))
+    }
+    series.members |= new
+    return {slot: member.working for slot, member in new.items()}
+
+
+def _paired_across_labels(lines: list[FoundLine]) -> list[FoundLine]:
+    """Some sources give each direction a name of its own."""
+    two_way = {label_of(line) for line in lines if len(line.directions) == 2}
+    waiting: dict[object, list[FoundLine]] = defaultdict(list)
+    found = []
+    for line in lines:
+        route = line.directions[0].model.shape.route
+        if label_of(line) in two_way:
+            found.append(line)
+        elif partners := waiting[route[::-1], line.every]:
+            partners.pop(0).directions += line.directions
+        else:
+            found.append(line)
+            waiting[route, line.every].append(line)
+    return found
+
+
+def _without_odd_one_ways(lines: list[FoundLine], trains: int) -> list[FoundLine]:
+    """Leave the smallest one-way lines to the day, while over a quarter of the lines are one-way.
+
+    A few trains with no way back are extras to a planner, and would need vehicles of their own.
+    """
+    one_way = [line for line in lines if len(line.directions) == 1]
+    small = [line for line in one_way if len(line.workings()) <= _FEW_TRAINS * trains]
+    small.sort(key=lambda line: len(line.workings()))
+    too_many = max(0, len(one_way) - (len(lines) - len(one_way)) // 3)
+    odd = set(small[:too_many]) if len(one_way) < len(lines) else set()
+    return [line for line in lines if line not in odd]
+
+
+def _add_services(source: Source, lines: Sequence[FoundLine], names: Sequence[str]) -> None:
+    ids: dict[str, str] = {}
+    kept: dict[str, Restrictions] = {}
+    joined: list[str] = []
+    for line, id in zip(lines, names, strict=True):
+        restrictions = line_restrictions(line, source)
+        models = tuple(replace(series.model.train, line=id) for series in line.directions)
+        keys = source.line_keys.get(line.directions[0].model.train.line or "", {})
+        keys = keys | {"service": service_keys(line)} | restrictions.keys()
+        source.services.append(Service(id, line.every, models, keys))
+        for direction, series in enumerate(line.directions):
+            own = of_direction(line, direction, source)
+            kept |= {working.train.name: own for working in series.workings()}
+        ids |= {working.train.name: id for working in line.workings()}
+        labels = dict.fromkeys(working.train.line or "" for working in line.workings())
+        joined += labels if len(labels) > 1 else ()
+    source.assumed += naming("Lines whose trains run alike at one interval are one line", joined)
+    none = Restrictions()
+    source.dropped += naming(
+        "Stops only to set down or to pick up belong to a line, so these trains' own are lost",
+        [
+            t.name
+            for t in source.day
+            if source.restrictions.get(t.name, none) != kept.get(t.name, none)
+        ],
+    )
+    source.day = [replace(train, line=ids.get(train.name, train.line)) for train in source.day]
