@@ -7,6 +7,7 @@ from itertools import pairwise
 from pesp._exchange.source import Keys
 from pesp._formats.interpolation import interpolated_times
 from pesp._timetable.model import Train, Visit
+from pesp._timetable.times import event_times
 
 SourceCall = tuple[str, int | None, int | None, bool]
 """Station, arrival, departure, and whether the train stops.
@@ -111,3 +112,15 @@ def visits_at(
     """From the first departure, the next arrival, the next departure, and so on."""
     ends = [None, *times, None]
     return tuple(Visit(*call) for call in zip(route, ends[::2], ends[1::2], stops, strict=True))
+
+
+def with_times(train: Train, times: Sequence[int]) -> Train:
+    """The train with other times for its events. A stand at either end of its route stays."""
+    if times == event_times(train):
+        return train
+    ends = [train.visits[0].arrival, *times, train.visits[-1].departure]
+    visits = (
+        type(visit)(visit.station, arrives, leaves, visit.stop, visit.track)
+        for visit, arrives, leaves in zip(train.visits, ends[::2], ends[1::2], strict=True)
+    )
+    return Train(train.name, train.line, tuple(visits))

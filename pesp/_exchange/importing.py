@@ -2,20 +2,19 @@
 
 import datetime
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from pesp._base.encoding import named_encoding
 from pesp._base.errors import InputError
 from pesp._base.files import FilePath, check_output, file_error, write_atomically
-from pesp._base.time_text import minutes
 from pesp._exchange import planning
-from pesp._exchange.calls import plain
 from pesp._exchange.detection import read_source
-from pesp._exchange.kept_values import least_headways, loosen
+from pesp._exchange.evidence.inference import infer_rules
 from pesp._exchange.pattern.differences import Differences, differences
 from pesp._exchange.pattern.period import asked_period
-from pesp._exchange.source import Keys, Source
+from pesp._exchange.source import Source
 from pesp._formats.timetable_csv import write_timetable
 from pesp._plan.model import Plan
 from pesp._plan.reader import plan_from_data, read_plan
@@ -24,9 +23,6 @@ from pesp._sheets.table import table_text
 from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
 from pesp._timetable.violation import Violation
-
-_LARGEST_CHECKED = 200_000
-"""Calls of a day. One that is larger has only its headways measured."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,6 +53,7 @@ def import_plan(
     modes: Collection[str] = (),
     encoding: str | None = None,
     period: float | None = None,
+    guesses: bool = True,
 ) -> Imported:
     """Make a plan, and the timetables that it has, from another program's data.
 
@@ -67,21 +64,19 @@ def import_plan(
         modes: The modes to take from a GTFS feed, such as "tram" or "all"; by default rail.
         encoding: That of a file that is not Unicode, such as "cp1257"; by default it is guessed.
         period: That of the pattern to find in a day, in minutes; by default at most 120.
+        guesses: Whether to add the rules that the trains suggest, such as single track.
     """
     check_output(os.path.join(folder, "plan.toml"), [source])
     with named_encoding(encoding):
         found = read_source(source, date, modes, asked_period(period))
     tables = planning.plan_tables(found)
-    plan = _plan(tables, source)
-    timetable = planning.pattern_of(found, plan) if found.timed and found.services else None
-    day = Timetable(tuple(map(plain, found.day))) if found.day else None
-    given = timetable or (day if day and not _too_large(day) else None)
-    broken = list(loosen(tables, plan, given, timetable is None)) if given else []
+    with _blamed_on(source):
+        plan, timetable, day, broken = infer_rules(found, tables, guesses)
     if timetable and "demand" not in found.beside:
         tables["connections"] = [*found.connections, *planning.wishes(found, plan)]
-    plan = _plan(tables, source)
+    with _blamed_on(source):
+        plan = plan_from_data(tables)
     violations = check(plan, timetable) if timetable else []
-    broken += _of_the_day(plan, day) if day else []
     tables |= {key: name for key, (name, _) in found.beside.items()}
     said = [
         f"Imported from {found.format}.",
@@ -111,29 +106,15 @@ def import_plan(
     )
 
 
-def _plan(tables: Keys, source: FilePath) -> Plan:
+@contextmanager
+def _blamed_on(source: FilePath) -> Iterator[None]:
+    """A mistake in the plan that is being made is one of its source."""
     try:
-        return plan_from_data(tables)
+        yield
     except InputError as error:
         message = f"this makes no valid plan: {error.problems[0].message}"
-        raise file_error(
-            source, message, "correct that in the source, or import less of it"
-        ) from None
-
-
-def _too_large(day: Timetable) -> bool:
-    return sum(len(train.visits) for train in day.trains) > _LARGEST_CHECKED
-
-
-def _of_the_day(plan: Plan, day: Timetable) -> list[str]:
-    least = min(least_headways(day, None).values(), default=None)
-    kept = "" if least is None else f" Its closest trains are {minutes(least)} min apart."
-    if _too_large(day):
-        return [f"The day is too large to check here: use `pesp check --day`.{kept}"]
-    if found := check(plan, day, day=True):
-        rules = " and ".join(sorted({violation.rule for violation in found}))
-        return [f"The day has {len(found):,} conflicts ({rules}): see `pesp check --day`.{kept}"]
-    return []
+        fix = "correct that in the source, or import less of it"
+        raise file_error(source, message, fix) from None
 
 
 def _write(

@@ -2,20 +2,28 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise, permutations
 
 from pesp._exchange import windows
 from pesp._exchange.calls import km_between, plain
-from pesp._exchange.source import Keys, Source, route_of, some
+from pesp._exchange.evidence.steps import put_on_steps
+from pesp._exchange.source import Keys, Source, route_of
 from pesp._plan.keys import FORMAT
 from pesp._plan.model import CallKey, Plan
-from pesp._plan.spelling import duration
+from pesp._plan.portions import Portions
+from pesp._plan.spelling import Remarked, duration
 from pesp._plan.train_names import pattern_name
 from pesp._timetable.model import Timetable, Train
-from pesp._timetable.times import arrival, departure, event_times, shifted
+from pesp._timetable.times import arrival, departure, shifted
 
+_RESERVE = 4
+"""Percent of a published running time, as UIC 451-1 spreads it along a line."""
+_KEPT_RESERVES = (
+    f"{_RESERVE}% of each run is reserve, which a late train can make up and no design takes away.",
+    "With --start, a design is no worse than that timetable in any of the figures of `compare`.",
+)
 _GOOD_CHANGE = 10 * 60
 """The longest wait, beyond the time to change, of a change that counts as intended."""
 _CHANGERS = 20
@@ -24,37 +32,50 @@ _MOST_AT_A_STATION = 60
 
 
 def plan_tables(source: Source) -> Keys:
-    """The keys and tables of a plan file for the source."""
-    if source.timed and source.services:
-        _set_moving(source)
-    if source.services and not any(service.windows for service in source.services):
-        source.assumed += windows.ASSUMED
-    step = source.top.pop("step", None) or windows.step_for(source.services)
+    """The keys and tables of a plan file for the source, before any rule is inferred."""
+    put_on_steps(source)
+    step = source.top.pop("step")
     period = source.top.pop("period", None) or math.lcm(*(s.every for s in source.services), 60)
-    return {
-        "format": FORMAT,
-        "name": source.name[:200],
-        "period": duration(period if source.services else 3600),
-        "step": step,
-        **source.top,
+    top: Keys = {"format": FORMAT, "name": source.name[:200]}
+    top |= {"period": duration(period if source.services else 3600), "step": step, **source.top}
+    if _has_opaque_ids(source):
+        top["use_names"] = True
+    if source.services and not source.states_rules:
+        source.assumed += [*windows.ASSUMED, *_KEPT_RESERVES]
+        top["no_worse"] = True
+        source.defaults["reserve"] = _RESERVE
+    shortest = windows.shortest_stops(source.services)
+    return top | {
         "defaults": source.defaults,
-        "stations": [{"id": id, **keys} for id, keys in source.stations.items()],
-        "sections": [{"between": list(ends), **keys} for ends, keys in _sections(source).items()],
-        "lines": [windows.line_keys(service, step, source.timed) for service in source.services],
+        "stations": [Remarked({"id": id, **keys}) for id, keys in source.stations.items()],
+        "sections": [
+            Remarked({"between": list(ends), **keys}, _title(source, ends))
+            for ends, keys in _sections(source).items()
+        ],
+        "lines": [
+            Remarked(keys, _title(source, keys["route"]))
+            for service in source.services
+            for keys in [windows.line_keys(service, step, source.timed, shortest)]
+        ],
         "connections": source.connections,
     }
 
 
-def _set_moving(source: Source) -> None:
-    changed = []
-    for service in source.services:
-        before, service.trains = service.trains, tuple(map(windows.moving, service.trains))
-        if [*map(event_times, before)] != [*map(event_times, service.trains)]:
-            changed.append(service.id)
-    if changed:
-        source.assumed.append(
-            f"In the pattern, a run of no time takes 30 seconds: {some(changed)}."
-        )
+def _has_opaque_ids(source: Source) -> bool:
+    """Whether most are numbers or slugs, and not the short names and codes that railways use."""
+    opaque = [
+        id
+        for id, keys in source.stations.items()
+        if keys.get("name", id) != id and (id[0].islower() or any(map(str.isdigit, id)))
+    ]
+    return 2 * len(opaque) > len(source.stations)
+
+
+def _title(source: Source, route: Sequence[str]) -> str:
+    """The names of its ends, where their ids do not tell."""
+    ids = [route[0], route[-1]]
+    names = [source.stations[id].get("name") or id for id in ids]
+    return "" if names == ids else " - ".join(names)
 
 
 def _sections(source: Source) -> dict[tuple[str, str], Keys]:
@@ -67,8 +88,6 @@ def _sections(source: Source) -> dict[tuple[str, str], Keys]:
                 km = km_between(source.stations[one], source.stations[other])
                 found[one, other] = {"km": round(km, 2)} if km else {}
                 measured = measured or bool(km)
-    if not any("tracks" in keys for keys in found.values()):
-        source.assumed.append("Every section has two tracks. Give single ones `tracks = 1`.")
     if measured:
         source.assumed.append("A section's km is the straight line between its stations.")
     return found
@@ -102,13 +121,16 @@ def call_keys(plan: Plan, call: CallKey, arriving: bool) -> Keys:
 def wishes(source: Source, plan: Plan) -> list[Keys]:
     """The timetable's good changes, so that a new design has a reason to keep them."""
     named = {(c.feeder, c.onward) for c in plan.connections}
-    found = [
-        {
-            "at": at,
-            "from": call_keys(plan, one, True),
-            "to": call_keys(plan, other, False),
-            "passengers": _CHANGERS,
-        }
+    found: list[Keys] = [
+        Remarked(
+            {
+                "at": at,
+                "from": call_keys(plan, one, True),
+                "to": call_keys(plan, other, False),
+                "passengers": _CHANGERS,
+            },
+            title=f"guessed: a good change at {plan.stations[at].name}",
+        )
         for at, one, other in islice(_good_changes(source, plan), _MOST_WISHES)
         if (one, other) not in named
     ]
@@ -128,13 +150,10 @@ def _good_changes(source: Source, plan: Plan) -> Iterator[tuple[str, CallKey, Ca
             for k, call in enumerate(plan.lines[service.id].courses[direction].calls):
                 if call.stop:
                     calls[call.station].append((CallKey(service.id, direction, k), train))
+    portions = Portions(plan)
     for at, here in calls.items():
         for (one, feeder), (other, onward) in permutations(here[:_MOST_AT_A_STATION], 2):
-            if (
-                one.line == other.line
-                or not one.position
-                or other.position == len(onward.visits) - 1
-            ):
+            if not _is_possible(plan, one, other) or portions.meet_coupled(one, other):
                 continue
             came, goes = route_of(feeder), route_of(onward)
             if (
@@ -152,6 +171,13 @@ def _good_changes(source: Source, plan: Plan) -> Iterator[tuple[str, CallKey, Ca
             wait = departure(onward, other.position) - arrival(feeder, one.position)
             if (wait - plan.stations[at].transfer) % often <= _GOOD_CHANGE:
                 yield at, one, other
+
+
+def _is_possible(plan: Plan, one: CallKey, other: CallKey) -> bool:
+    feeder, onward = plan.course(one), plan.course(other)
+    alights = one.position > 0 and feeder.calls[one.position].alights
+    boards = other.position < len(onward.legs) and onward.calls[other.position].boards
+    return alights and boards and one.line != other.line and plan.can_meet(one.line, other.line)
 
 
 def _stops_before(plan: Plan, one: CallKey, other: CallKey) -> bool:

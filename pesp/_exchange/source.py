@@ -44,6 +44,8 @@ class Source:
     services: list[Service] = field(default_factory=list)
     timed: bool = True
     """If not, the services' trains only show their routes."""
+    states_rules: bool = False
+    """Whether it is a whole timetabling problem, so that no rule is to be guessed."""
     connections: list[Keys] = field(default_factory=list)
     day: list[Train] = field(default_factory=list)
     line_keys: dict[str, Keys] = field(default_factory=dict)

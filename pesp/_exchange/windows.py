@@ -2,74 +2,72 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
-from pesp._exchange.calls import visits_at
+from pesp._exchange.calls import is_estimated
 from pesp._exchange.source import Keys, Service, route_of
 from pesp._plan.model import Window
 from pesp._plan.spelling import duration, window
 from pesp._timetable.model import Train
-from pesp._timetable.times import dwell_time, event_times, run_time
+from pesp._timetable.times import dwell_time, run_time
 
 ASSUMED = (
-    "No train can run faster than it does. A run may take a tenth longer, at least a step.",
-    "A stop may be cut to its least dwell, or else to a minute, and may last 2 minutes longer.",
+    "No train is planned faster than it runs. A run may take a tenth longer, at least a step.",
+    "A stop may last 2 minutes longer. It may be cut to the least that the source gives, or else "
+    "to the shortest of the trains that pass the station that way, but not below a minute.",
 )
-_FINEST = 6
-_SHORTEST_RUN = 30
+_SHORTEST_STOP = 60
+_LONGER_STOP = 120
+_THROUGH = Window(0, 0)
+
+Move = tuple[str, frozenset[str]]
+"""A station, and the two between which a train passes it. One that reverses needs its own time."""
 
 
-def step_for(services: Iterable[Service]) -> int:
-    """The longest step that all the times are on, but none so short that it slows the search."""
-    services = list(services)
-    intervals = math.gcd(60, *(service.every for service in services))
-    step = math.gcd(intervals, *(t for s in services for x in s.trains for t in event_times(x)))
-    return step if step >= _FINEST else math.gcd(intervals, _FINEST)
+def shortest_stops(services: Iterable[Service]) -> dict[Move, int]:
+    found: dict[Move, int] = {}
+    for train in (train for service in services for train in service.trains):
+        for k, visit in enumerate(train.visits[1:-1], 1):
+            if visit.stop is not False and not is_estimated(visit):
+                move, seconds = _move(train, k), max(dwell_time(train, k), _SHORTEST_STOP)
+                found[move] = min(seconds, found.get(move, seconds))
+    return found
 
 
-def moving(train: Train) -> Train:
-    """A plan has no run of no time, so such a run takes some from what follows, or adds some."""
-    times = event_times(train)
-    for k in range(1, len(times)):
-        if times[k] < times[k - 1] + k % 2:
-            times[k] = times[k - 1] + _SHORTEST_RUN * (k % 2)
-    stops = [visit.stop for visit in train.visits]
-    return replace(train, visits=visits_at(route_of(train), times, stops))
-
-
-def line_keys(service: Service, step: int, timed: bool) -> Keys:
+def line_keys(service: Service, step: int, timed: bool, shortest: Mapping[Move, int]) -> Keys:
     """The keys of a `[[lines]]` table for a service."""
-    out = service.trains[0]
-    route = route_of(out)
-    stops = dict.fromkeys(
-        v.station for t in service.trains for v in t.visits if v.stop is not False
-    )
+    route = route_of(service.trains[0])
+    out, back = _stops(service.trains[0]), _stops(service.trains[-1])
     keys: Keys = {"id": service.id, "route": list(route)}
-    if len(stops) < len(set(route)):
-        keys["stops"] = list(stops)
+    if len(out) < len(set(route)):
+        keys["stops"] = out
+    if set(back) != set(out):
+        keys["stops_back"] = back
     keys["every"] = duration(service.every)
     if len(service.trains) == 1:
         keys["one_way"] = True
+    set_runs(keys, service, step, timed)
+    dwells = [_dwells(service, train, step, timed, shortest) for train in service.trains]
+    return keys | _dwell_keys(dwells[0], dwells[-1], set(out), set(back)) | service.keys
+
+
+def set_runs(keys: Keys, service: Service, step: int, timed: bool) -> None:
     runs = [_runs(service, train, step, timed) for train in service.trains]
     keys["run"] = runs[0]
-    if runs[-1] != runs[0][::-1] and len(runs) == 2:
+    if len(runs) == 2 and runs[1] != runs[0][::-1]:
         keys["run_back"] = runs[1]
-    stays = defaultdict(list)
-    for train in service.trains:
-        for k, visit in enumerate(train.visits[1:-1], 1):
-            stays[visit.station].append(dwell_time(train, k))
-    dwells = {
-        at: window(_dwell(service, at, seen if timed else [], at in stops, step))
-        for at, seen in stays.items()
-        if at in stops or any(seen)
-    }
-    if dwells:
-        first, *others = dwells.values()
-        alike = all(other == first for other in others) and dwells.keys() <= stops.keys()
-        keys["dwell"] = first if alike else dwells
-    return keys | service.keys
+    else:
+        keys.pop("run_back", None)
+
+
+def _stops(train: Train) -> list[str]:
+    return list(dict.fromkeys(v.station for v in train.visits if v.stop is not False))
+
+
+def _move(train: Train, position: int) -> Move:
+    before, here, after = train.visits[position - 1 : position + 2]
+    return here.station, frozenset((before.station, after.station))
 
 
 def _up(seconds: float, step: int) -> int:
@@ -86,7 +84,43 @@ def _runs(service: Service, train: Train, step: int, timed: bool) -> list[object
     return found
 
 
-def _dwell(service: Service, at: str, seen: list[int], stop: bool, step: int) -> Window:
-    least = service.dwells.get(at, 60) if stop else 0
-    low, high = service.windows.get((at,)) or (least, max(seen) + 120 * stop)
-    return Window(min([low, *seen]), _up(max([high or 0, *seen]), step))
+def _dwells(
+    service: Service, train: Train, step: int, timed: bool, shortest: Mapping[Move, int]
+) -> dict[str, Window]:
+    """By station, wherever the train stops or waits."""
+    stops, positions = set(_stops(train)), defaultdict(list)
+    for k, visit in enumerate(train.visits[1:-1], 1):
+        positions[visit.station].append(k)
+    found = {}
+    for at, here in positions.items():
+        seen = [dwell_time(train, k) for k in here]
+        if at in stops:
+            shown = min(shortest.get(_move(train, k), _SHORTEST_STOP) for k in here)
+            usual = Window(service.dwells.get(at, shown), max(seen) + _LONGER_STOP)
+        elif any(seen):
+            usual = Window(0, max(seen))
+        else:
+            continue
+        low, high = service.windows.get((at,)) or usual
+        seen = seen if timed else []
+        found[at] = Window(min([low, *seen]), _up(max([high or 0, *seen]), step))
+    return found
+
+
+def _dwell_keys(
+    out: dict[str, Window], back: dict[str, Window], stops: set[str], stops_back: set[str]
+) -> Keys:
+    """One window if that says it all, and `dwell_back` only where `dwell` would not."""
+    windows = {*out.values(), *back.values()}
+    if len(windows) < 2 and out.keys() <= stops and back.keys() <= stops_back:
+        return {"dwell": window(windows.pop())} if windows else {}
+    differing = {
+        at: back.get(at, _THROUGH)
+        for at in out | back
+        if (out.get(at), at in stops) != (back.get(at), at in stops_back)
+        and (at in back or at not in stops)
+    }
+    keys = {"dwell": out, "dwell_back": differing}
+    return {
+        key: {at: window(one) for at, one in table.items()} for key, table in keys.items() if table
+    }

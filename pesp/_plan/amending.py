@@ -172,7 +172,14 @@ def _amend_dwells(document: Any, plan: Plan, wanted: Plan) -> None:
     for id, line in wanted.lines.items():
         table = document["lines"][line.place.key[1]]
         before, calls = _with_dwell_entries(plan.lines[id]), _with_dwell_entries(line)
-        changed = [new for old, new in zip(before, calls, strict=True) if old.dwell != new.dwell]
+        own_entries = [old.place.key[2:3] == ("dwell_back",) for old in before]
+        changed = []
+        for old, new, own in zip(before, calls, own_entries, strict=True):
+            if old.dwell != new.dwell and own:
+                table["dwell_back"][old.place.key[3]] = window(new.dwell)
+            elif old.dwell != new.dwell:
+                changed.append(new)
+        calls = [call for call, own in zip(calls, own_entries, strict=True) if not own]
         if changed and not isinstance(table.get("dwell"), dict):
             changed += [call for call in calls if call.stop and "dwell" in table]
             table["dwell"] = tomlkit.inline_table()

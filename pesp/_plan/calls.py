@@ -82,8 +82,15 @@ def read_calls(
     set_down, pick_up = _one_sided_stops(line, [id for id in ids if id in served], draft)
     reversals = _reversals(line, ids, draft)
 
-    def along_route(own_stops: set[str], stops_key: str) -> tuple[Call, ...]:
-        own_dwells = {id: dwells[id] for id in dwells if id in own_stops or id not in served}
+    dwells_back = _dwells_back(line, ids, draft)
+
+    def along_route(own_stops: set[str], stops_key: str, back: bool) -> tuple[Call, ...]:
+        own_dwells = {
+            id: dwell
+            for id, dwell in dwells.items()
+            if id in own_stops or id not in served or id in dwells_back
+        }
+        own_dwells |= dwells_back if back else {}
         calls = []
         for position, station in enumerate(route):
             stop, passed = station.id in own_stops, 0 < position < len(route) - 1
@@ -105,8 +112,16 @@ def read_calls(
             calls.append(call)
         return tuple(calls)
 
-    out = along_route(stops.out, "stops")
-    return out, _way_back(out if stops.back == stops.out else along_route(stops.back, "stops_back"))
+    out = back = along_route(stops.out, "stops", back=False)
+    if stops.back != stops.out or dwells_back:
+        back = along_route(stops.back, "stops_back" if "stops_back" in line else "stops", back=True)
+    return out, _way_back(back)
+
+
+def _dwells_back(line: Table, route: list[str], draft: Draft) -> dict[str, Setting]:
+    if "dwell_back" in line and line["one_way"]:
+        draft.complain(line.at("dwell_back"), "cannot apply to a one-way line", "Remove it.")
+    return by_station(line, "dwell_back", route[1:-1], "between the ends of the route", draft)
 
 
 def _way_back(calls: tuple[Call, ...]) -> tuple[Call, ...]:

@@ -70,7 +70,7 @@ def _runs(
 ) -> tuple[CoupledRun, ...]:
     """A direction that only one of the lines has is no coupled run."""
     runs = []
-    for origin, target in (ends, ends[::-1]):
+    for origin, target in [ends] if table["one_way"] else [ends, ends[::-1]]:
         found = [next(_stretches(line, origin, target), None) for line in lines]
         stretches = [stretch for stretch in found if stretch]
         if len(stretches) > 1 and _alike(table, stretches, draft):
@@ -146,9 +146,9 @@ def _raise_dwells(
         course = line.courses[start.direction]
         if not 0 < position < len(course.legs):
             continue
-        call, own = course.calls[position], draft.lines[line.id].at("dwell")
+        call, own = course.calls[position], draft.lines[line.id]
         low, high = max(call.dwell.low, least), call.dwell.high or 0
-        if not _is_inside(call.place.key, own):
+        if not any(_is_inside(call.place.key, own.at(key)) for key in ("dwell", "dwell_back")):
             high = max(high, low + _ROOM * (len(run.starts) - 1))
         elif high < least:
             complaint = f"allows less than the {minutes(least)} min to {name}"

@@ -13,7 +13,16 @@ from pesp._toml.kinds import Number, is_number
 from pesp._toml.table import Key
 
 WINDOWS = ("run", "dwell", "turnaround", "transfer")
-_DURATIONS = (*WINDOWS, "run_back", "every", "headway", "crossing", "clearance", "symmetry")
+_DURATIONS = (
+    *WINDOWS,
+    "run_back",
+    "dwell_back",
+    "every",
+    "headway",
+    "crossing",
+    "clearance",
+    "symmetry",
+)
 UNITS: dict[str, units.Units] = {
     **dict.fromkeys((*_DURATIONS, "hub", "hub_window"), units.MINUTES),
     **dict.fromkeys(("reversing", "stand", "braking_time", "starting_time"), units.MINUTES),

@@ -261,6 +261,7 @@ LINE = Schema(
             Either(_WINDOW, ByName(_WINDOW, "{ B = [1, 6] }")),
             "the length of all its stops, or of each by station",
         ),
+        Key("dwell_back", ByName(_WINDOW, "{ B = [1, 6] }"), "by station, if the way back differs"),
         Key(
             "turnaround",
             Either(_MINIMUM, Off(), ByName(_TURN, "{ A = 8 }")),
@@ -337,6 +338,7 @@ COUPLING = Schema(
     (
         _LINE_IDS,
         Key("between", _IDS, "the two stations between which they are one train", required=True),
+        Key("one_way", Flag(), "only from the first of those stations to the second", False),
         Key("split", Duration(), "the least time from the arrival to a portion's departure", 2),
         Key(
             "join", Duration(), "the least time from the last portion's arrival to the departure", 4

@@ -40,10 +40,9 @@ def _spacing(table: Table, lines: Mapping[str, Line], draft: Draft) -> Spacing |
         fix = "Name at least two lines. One line alone keeps its `every`."
         draft.complain(table.at("lines"), "has only one line", fix)
         return None
-    leaving = _points(members, "departure")
     if "at" in table:
-        points = _named_points(table, leaving, _points(members, "arrival"), draft)
-    elif not (points := leaving):
+        points = _named_points(table, points_by_station(members), draft)
+    elif not (points := _points(members, "departure")):
         complaint = "names lines that nowhere all stop and leave onto the same section"
         draft.complain(table.at("lines"), complaint, "Leave out a line, or name the station `at`.")
     tolerance = table["tolerance"]
@@ -74,10 +73,20 @@ def _points(lines: list[Line], side: Side) -> list[SpacingPoint]:
     ]
 
 
-def _named_points(
-    table: Table, leaving: list[SpacingPoint], arriving: list[SpacingPoint], draft: Draft
-) -> list[SpacingPoint]:
+def points_by_station(lines: list[Line]) -> dict[str, list[SpacingPoint]]:
     """Trains that part at a station, or end there, are spaced as they arrive."""
+    leaving = _points(lines, "departure")
+    onward = {call for point in leaving for call in point.calls}
+    arriving = [point for point in _points(lines, "arrival") if not onward.issuperset(point.calls)]
+    found: dict[str, list[SpacingPoint]] = {}
+    for point in leaving + arriving:
+        found.setdefault(point.at, []).append(point)
+    return found
+
+
+def _named_points(
+    table: Table, by_station: Mapping[str, list[SpacingPoint]], draft: Draft
+) -> list[SpacingPoint]:
     given = table["at"] if isinstance(table["at"], list) else [table["at"]]
     if not given:
         draft.complain(table.at("at"), "names no station", "Name some, or remove the key.")
@@ -86,13 +95,10 @@ def _named_points(
         key = table.at("at", number) if given is table["at"] else table.at("at")
         if not (at := draft.station_names.find(written, key)):
             continue
-        departures = [point for point in leaving if point.at == at]
-        onward = {call for point in departures for call in point.calls}
-        arrivals = [p for p in arriving if p.at == at and not onward.issuperset(p.calls)]
-        if not (departures or arrivals):
+        if at not in by_station:
             complaint = (
                 f"names {draft.station(at)}, where the lines do not all stop and share a section"
             )
             draft.complain(key, complaint, "Name a station on the part that they share.")
-        points += departures + arrivals
+        points += by_station.get(at, ())
     return list(dict.fromkeys(points))

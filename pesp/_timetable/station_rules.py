@@ -149,6 +149,16 @@ class Occupation:
     def _runs(self, line: str | None, traffic: int) -> bool:
         return line not in self._lines or traffic in self._lines[line or ""].traffic
 
+    def most_at_once(self) -> dict[str, int]:
+        """The trains at each station that has a limit."""
+        most: dict[str, int] = {}
+        for (at, track), visitors in self._holds.items():
+            for holds in self._together(visitors) if track is None else ():
+                spans = [hold[:2] for hold in self._with_clearance(self._stations[at], holds)]
+                peaks = (crowd.most for crowd in crowds(spans, most.get(at, 1), self._period))
+                most[at] = max(peaks, default=most.get(at, 1))
+        return most
+
     def violations(self) -> list[Violation]:
         """A named track is left out where the whole station is overfull with the same trains."""
         found: list[Violation] = []
@@ -168,10 +178,7 @@ class Occupation:
         self, station: Station, track: tuple[str, ...] | None, holds: list[_Hold]
     ) -> Iterator[Violation]:
         room = (station.tracks or 0) if track is None else len(track)
-        after = max(station.clearance, 1)
-        holds = [(start, end + after, names) for start, end, names in holds]
-        if self._period is None:
-            holds = _without_self_overlap(self._until_turned(station, holds))
+        holds = self._with_clearance(station, holds)
         for crowd in crowds([hold[:2] for hold in holds], room, self._period):
             names = tuple(
                 name for i in sorted(crowd.holds, key=holds.__getitem__) for name in holds[i][2]
@@ -193,6 +200,11 @@ class Occupation:
             yield violation(
                 "tracks", (station.id,), crowd.start, length or None, names, message, station.place
             )
+
+    def _with_clearance(self, station: Station, holds: list[_Hold]) -> list[_Hold]:
+        after = max(station.clearance, 1)
+        holds = [(start, end + after, names) for start, end, names in holds]
+        return holds if self._period else _without_self_overlap(self._until_turned(station, holds))
 
     def _until_turned(self, station: Station, holds: list[_Hold]) -> list[_Hold]:
         """A train that ends is gone once its vehicle leaves as another train.

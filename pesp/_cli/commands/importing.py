@@ -22,6 +22,11 @@ from pesp._cli.exits import Exit
     help="Of a feed: rail, metro, tram, bus, ferry, cable or all. May be repeated.",
 )
 @options.minutes("--period", "Of the pattern to find in a day; at most 120 if absent.")
+@click.option(
+    "--no-guesses",
+    is_flag=True,
+    help="Guess no single track, station tracks, turnarounds or spacings.",
+)
 @options.encoding
 @options.json
 def import_(
@@ -30,6 +35,7 @@ def import_(
     date: datetime.date | None,
     modes: tuple[str, ...],
     period: float | None,
+    no_guesses: bool,
     as_json: bool,
 ) -> Exit:
     """Turn SOURCE into a plan, and say what was assumed and what was dropped.
@@ -38,7 +44,9 @@ def import_(
     timetable as CSV or a workbook.
     """
     wanted = [mode.lower() for given in modes for mode in options.names(given)]
-    found = pesp.import_plan(source, target, date=date, modes=wanted, period=period)
+    found = pesp.import_plan(
+        source, target, date=date, modes=wanted, period=period, guesses=not no_guesses
+    )
     if as_json:
         names = ("format", "files", "assumed", "dropped", "broken", "off_pattern", "unmatched")
         sizes = {name: len(getattr(found.plan, name)) for name in ("stations", "sections", "lines")}

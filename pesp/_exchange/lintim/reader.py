@@ -23,6 +23,7 @@ def read_data_set(folder: str) -> Source:
     """The stops, lines, sections and demand of a LinTim folder."""
     data = DataSet(folder)
     source = Source("LinTim", data.text("ptn_name") or Path(folder).absolute().name, data.files)
+    source.states_rules = True
     source.top = {"period": data.period, "step": data.unit}
     source.defaults = {
         "transfer": duration(data.seconds("ean_default_minimal_change_time", 180)),

@@ -19,7 +19,7 @@ def assumptions(drawing: Drawing, pieces: list[TrainrunPiece]) -> Iterator[str]:
     def lines(test: Callable[[TrainrunPiece], object]) -> list[str]:
         return [piece.id for piece in pieces if test(piece)]
 
-    yield "A node's platforms are its tracks, and trains may overtake at every node."
+    yield "A node's platforms are its tracks."
     parts = Counter(piece.trainrun.need("id", ID) for piece in pieces)
     yield from naming(
         "Where the minutes at a non-stop node are out of date, the travel times win",
