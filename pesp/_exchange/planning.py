@@ -155,6 +155,9 @@ def _good_changes(source: Source, plan: Plan) -> Iterator[tuple[str, CallKey, Ca
         for (one, feeder), (other, onward) in permutations(here[:_MOST_AT_A_STATION], 2):
             if not _is_possible(plan, one, other) or portions.meet_coupled(one, other):
                 continue
+            alights = plan.course(one).calls[one.position].alights
+            if not (alights and plan.course(other).calls[other.position].boards):
+                continue
             came, goes = route_of(feeder), route_of(onward)
             if (
                 goes[other.position + 1] == came[one.position - 1]
