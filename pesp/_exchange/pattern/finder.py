@@ -6,6 +6,13 @@ from dataclasses import replace
 
 from pesp._exchange.pattern.clashes import without_clashes
 from pesp._exchange.pattern.hours import service_keys
+from pesp._exchange.pattern.leftovers import (
+    by_label,
+    fill_slots,
+    left_over,
+    take_in_strays,
+    without_lines_of_strays,
+)
 from pesp._exchange.pattern.likeness import Working, workings_of
 from pesp._exchange.pattern.names import label_of, line_names
 from pesp._exchange.pattern.period import Rhythms
@@ -16,14 +23,7 @@ from pesp._exchange.pattern.restrictions import (
 )
 from pesp._exchange.pattern.search import FoundLine, find_lines
 from pesp._exchange.pattern.series import (
-    LOOSE_SHARE,
-    LOOSE_TOLERANCE,
-    SHARE,
-    TOLERANCE,
-    Series,
     Standard,
-    followers,
-    in_slots,
 )
 from pesp._exchange.restrictions import Restrictions
 from pesp._exchange.source import Service, Source, naming
@@ -50,22 +50,24 @@ def find_pattern(
     within = period or rhythms.best_period()
     span = max(working.start for working in day) - min(working.start for working in day)
     standard = Standard(within, 0 if exact or _is_clean(day, within) else _SLACK, span)
-    lines = [line for own in _by_label(day).values() for line in find_lines(own, standard)]
+    lines = [line for own in by_label(day).values() for line in find_lines(own, standard)]
     if across_lines:
-        _fill_slots(lines, _left_over(day, lines), standard)
-        lines += find_lines(_left_over(day, lines), standard)
+        fill_slots(lines, left_over(day, lines), standard)
+        lines += find_lines(left_over(day, lines), standard)
         lines = _paired_across_labels(lines)
+    if standard.slack:
+        lines = without_lines_of_strays(lines)
     lines = without_clashes(lines, day, standard)
     if standard.slack:
         lines = _without_odd_one_ways(lines, len(day))
     else:
         lines = [part for line in lines for part in split_where_they_differ(line, source)]
-    _take_in_strays(lines, _left_over(day, lines), standard)
+    take_in_strays(lines, left_over(day, lines), standard)
     _add_services(source, lines, line_names(lines, source, as_given=exact))
     if period:
         source.top["period"] = period
     else:
-        source.assumed += rhythms.advice(within, len(day) - len(_left_over(day, lines)))
+        source.assumed += rhythms.advice(within)
 
 
 def _is_clean(day: Sequence[Working], period: int) -> bool:
@@ -75,62 +77,6 @@ def _is_clean(day: Sequence[Working], period: int) -> bool:
         for shape, start in known
     )
     return repeated >= _CLEAN * len(known)
-
-
-def _by_label(workings: Sequence[Working]) -> dict[str | None, list[Working]]:
-    found = defaultdict(list)
-    for working in workings:
-        found[working.train.line].append(working)
-    return found
-
-
-def _left_over(day: Sequence[Working], lines: Sequence[FoundLine]) -> list[Working]:
-    taken = {working for line in lines for working in line.workings()}
-    return [working for working in day if working not in taken]
-
-
-def _fill_slots(lines: Sequence[FoundLine], free: Sequence[Working], standard: Standard) -> None:
-    """Give empty slots to trains that follow the model, whatever the source calls them."""
-    starting: dict[str, list[Working]] = defaultdict(list)
-    for working in free:
-        middle = list(working.shape.stops)[len(working.shape.stops) // 2]
-        starting[middle[0]].append(working)
-    taken: set[Working] = set()
-    for series in (series for line in lines for series in line.directions):
-        stations = dict.fromkeys(series.model.shape.route)
-        near = [working for at in stations for working in starting[at] if working not in taken]
-        taken.update(_fill(series, near, standard, SHARE, TOLERANCE).values())
-
-
-def _take_in_strays(lines: Sequence[FoundLine], free: list[Working], standard: Standard) -> None:
-    """Trains join their own line on easier terms. Its hours grow only by a gap that they fill."""
-    strays = _by_label(free)
-    for line in lines:
-        own = strays[label_of(line)]
-        for direction, series in enumerate(line.directions):
-            running = set(line.slots(direction))
-            joined = _fill(series, own, standard, LOOSE_SHARE, LOOSE_TOLERANCE)
-            for slot, working in joined.items():
-                own.remove(working)
-                if not (slot - 1 in running and slot + 1 in running):
-                    line.resting.add((direction, slot))
-
-
-def _fill(
-    series: Series, free: Sequence[Working], standard: Standard, share: float, tolerance: int
-) -> dict[int, Working]:
-    """Put trains in the empty slots in and next to its hours, and return them by slot."""
-    among = followers(series.model.shape, free, share)
-    found = in_slots(series.model, series.every, among, standard.slack, tolerance)
-    reach = max(1, 3600 // series.every) if series.every < 3600 else 24
-    new = {
-        slot: member
-        for slot, member in found.items()
-        if slot not in series.members
-        and any(slot + step in series.members for step in range(-reach, reach + 1))
-    }
-    series.members |= new
-    return {slot: member.working for slot, member in new.items()}
 
 
 def _paired_across_labels(lines: list[FoundLine]) -> list[FoundLine]:

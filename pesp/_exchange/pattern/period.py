@@ -60,11 +60,11 @@ class Rhythms:
         best = max(sorted(others), key=self.explained, default=USUAL)
         return best if self.explained(best) > _CLEARLY_MORE * self.explained(USUAL) else USUAL
 
-    def advice(self, period: int, on_lines: int) -> list[str]:
-        """A note, if a longer period would explain many more trains than are on lines."""
+    def advice(self, period: int) -> list[str]:
+        """A note, if a longer period would explain many more trains."""
         gaps = self._odd_gaps(period)
         longer = {math.lcm(gap, base) for gap in gaps for base in (60, period)}
-        enough = max(on_lines, self.explained(period)) + _MANY_MORE * self._trains
+        enough = self.explained(period) + _MANY_MORE * self._trains
         for other in sorted(longer):
             if period < other <= _DAY // 2 and (trains := self.explained(other)) >= enough:
                 return [
@@ -74,10 +74,11 @@ class Rhythms:
         return []
 
     def _odd_gaps(self, period: int) -> list[int]:
-        """The commonest that do not divide the period, counting each route's main one."""
+        """The commonest that do not divide the period, counting each route's shortest usual one."""
         counts = Counter[int]()
         for route in filter(None, self._routes):
-            gap = max(sorted(route), key=lambda gap: len(route[gap]))
+            most = max(map(len, route.values()))
+            gap = min(gap for gap, starts in route.items() if 2 * len(starts) >= most)
             if period % gap:
                 counts[gap] += len(route[gap])
         return [gap for gap, _ in counts.most_common(5)]
