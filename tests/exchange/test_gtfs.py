@@ -172,7 +172,7 @@ def test_odd_parents_and_doubled_stops_give_one_station(stops):
         ({"agency": 'agency_name\n"Open\n'}, "All of agency.txt"),
         ({"transfers": "transfer_type\n2,1,2\n"}, "the row has 3 cells"),
         ({"shapes": "shape_id\n"}, "Files not read: shapes.txt"),
-        ({"trips": "route_id,service_id,trip_id,block_id\nr,d,t,1\n"}, "not read: block_id"),
+        ({"trips": "route_id,service_id,trip_id,shape_id\nr,d,t,1\n"}, "not read: shape_id"),
     ],
 )
 def test_what_is_doubled_flawed_or_unread_costs_only_a_note(changed, words):
@@ -260,9 +260,9 @@ def test_a_rule_for_buses_is_no_transfer_time_of_trains():
         ("B,B,2,300\nB,B,2,900,r,r", 300, "single routes"),
         ("B,B,2,420,r,r", 420, "holds for all"),
         ("B,B,2,300\nB,B,2,900,,,t,t", 300, "single trips"),
-        ("B,B,2,300\nB,C,2,900", 300, "Walks between stations: S to C"),
-        ("B,B,2,300\nB,B,3", 300, "Bans on transfers: S"),
-        ("B,B,2,300\n,,4,,,,t,t", 300, "with its passengers: t to t"),
+        ("B,B,2,300\nB,C,2,900", 300, "Walks between stations: Birch to Cole"),
+        ("B,B,2,300\nB,B,3", 300, "Bans on transfers: Birch"),
+        ("B,B,2,300\n,,4,,,,t,t", 300, "goes on as another: t to t"),
         ("B,B,2,300\nB,B,2,1.200", 300, "Flawed rows of transfers.txt: line 3"),
     ],
 )
@@ -297,7 +297,7 @@ def test_a_pass_follows_the_distances_of_the_slower_train():
     [
         ("t,,,,1,zone,6:00:00,,", "Calls on demand"),
         ("t,,,B,1,,6:00:00,,", "Calls on demand"),
-        ("t,6:10,6:10,B,1,,,3,", "on request: B"),
+        ("t,6:10,6:10,B,1,,,3,", "on request: Birch"),
         ("t,6:10,6:10,B,1,,,,0", "approximate"),
         ("t,,,B,3,,,,", "after its last: t"),
     ],

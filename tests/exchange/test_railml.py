@@ -6,6 +6,7 @@ import pytest
 
 import pesp
 from pesp._base.time_text import clock
+from pesp._exchange.railml.reader import read_railml
 from pesp._timetable.times import event_times
 
 FAULTS = Path(__file__).parents[1] / "faults"
@@ -201,7 +202,7 @@ def test_commercial_trains_add_only_what_no_operational_one_runs():
         *(part(id, way) for id, way in {"a": AB, "a2": AB, "b": BC, "c": CD}.items()),
         train(1, "a", "b", "c", attributes='type="commercial"'),
         train(2, "a2", attributes='type="commercial"'),
-        train(7, "a a2"),
+        train(7, "a"),
     )
     assert routes(found) == {"7": "AB", "1": "BCD"}
 
@@ -272,7 +273,7 @@ def test_tracks_and_least_dwells_are_read():
         (part("x", through(inside='<stopDescription stopOnRequest="true"/>')), "made at: B"),
         (part("x", through(inside="<connections/>")), "connections"),
         (part("x", through(attributes='shuntingTime="PT1M"')), "ocpTT/@shuntingTime"),
-        (part("x", AB) + "<rosterings/>", "rosterings"),
+        (part("x", AB) + "<trainGroups/>", "trainGroups"),
         (part("x", AB, "lost"), "run daily: lost"),
         (part("x", AB.replace("scheduled", "actual")), "count: actual"),
         (part("x", AB) + part("y", AB), "as another: y"),
@@ -310,3 +311,90 @@ def test_a_wait_is_exported_as_a_stop_that_is_not_commercial():
     ]
     call = next(pesp.import_plan("wait.xml", "out").plan.courses()).calls[1]
     assert (call.stop, call.dwell.high) == (False, 240)
+
+
+def splitting(*trains, numbers=("", "")):
+    """Two portions run from A to B together, of which the second has a wrong time of its own."""
+    one, other = (f'trainNumber="{number}"' for number in numbers)
+    return imported(
+        part("a", AB, attributes=one),
+        part("a2", AB.replace("08:10", "08:09"), attributes=other),
+        part("b", BC, attributes=one),
+        part("b2", hop("B", "08:15:00", "D", "08:40:00"), attributes=other),
+        *trains,
+    )
+
+
+THROUGH = (
+    train(1, "a", "b", attributes='type="commercial"'),
+    train(2, "a2", "b2", attributes='type="commercial"'),
+)
+
+
+@pytest.mark.parametrize(
+    "operated",
+    [
+        (train(7, "a a2", "b"), train(8, "b2")),
+        (train(7, "a a2", "b2"), train(8, "b")),
+        (train(7, "a a2"), train(8, "b"), train(9, "b2")),
+    ],
+)
+@pytest.mark.parametrize("commercial", [True, False])
+def test_each_portion_is_a_train_over_its_whole_way_with_the_common_times(operated, commercial):
+    found = splitting(*operated, *THROUGH) if commercial else splitting(*operated, numbers="12")
+    assert routes(found) == {"1": "ABC", "2": "ABD"}
+    assert times(found) == {"1": "8:00 8:10 8:12 8:20", "2": "8:00 8:10 8:15 8:40"}
+
+
+def test_a_portion_whose_way_the_file_does_not_show_starts_where_it_is_split_off():
+    found = splitting(train(7, "a a2", "b"), train(8, "b2"))
+    assert routes(found) == {"7": "ABC", "8": "BD"}
+    assert note(found, "coupled are one train").endswith(": 7.")
+
+
+def rostered(blocks, circulations=""):
+    """The forms of x, y, z and w, which shuttle between A and B. A block is a word of them."""
+    ways = {"x": "AB", "y": "BA", "z": "AB", "w": "BA"}
+    parts = (
+        part(id, hop(start, f"1{k}:00:00", end, f"1{k}:10:00"))
+        for k, (id, (start, end)) in enumerate(ways.items())
+    )
+    roster = '<blockPart id="pf" mission="fuelling"/>'
+    roster += "".join(f'<blockPart id="p{id}" trainPartRef="{id}"/>' for id in ways)
+    for block in blocks.split():
+        steps = [
+            f'<blockPartSequence sequence="{k}"><blockPartRef ref="p{id}"/></blockPartSequence>'
+            for k, id in enumerate(block, 1)
+        ]
+        roster += f'<block id="{block}">{"".join(reversed(steps))}</block>'
+    imported(*parts, f"<rosterings><rostering>{roster}{circulations}</rostering></rosterings>")
+    return read_railml("t.xml", TUESDAY)
+
+
+def circulation(block, following, days="all", next_days="all"):
+    return (
+        f'<circulation blockRef="{block}" operatingPeriodRef="{days}" '
+        f'nextBlockRef="{following}" nextOperatingPeriodRef="{next_days}"/>'
+    )
+
+
+@pytest.mark.parametrize(
+    ("blocks", "circulations", "forms"),
+    [
+        ("xfy zw", "", {"x": "y", "z": "w"}),
+        ("xy zw", circulation("xy", "zw") + circulation("zw", "xy"), dict(["xy", "yz", "zw"])),
+        ("xy zw", circulation("xy", "zw", "tue", "wed"), {"x": "y", "z": "w"}),
+        ("xy xw", circulation("xy", "xy", "wed") + circulation("xw", "xw", "tue"), {"x": "w"}),
+        ("x f y", circulation("x", "f") + circulation("f", "y"), {"x": "y"}),
+        ("x f", circulation("x", "f") + circulation("f", "f"), {}),
+    ],
+)
+def test_a_roster_gives_each_vehicle_its_next_train_of_the_day(blocks, circulations, forms):
+    assert rostered(blocks, circulations).forms == forms
+
+
+def test_a_roster_that_goes_on_elsewhere_or_nowhere_costs_a_note():
+    source = rostered("xz", circulation("xz", "lost"))
+    assert source.forms == {}
+    assert "end of the last: x to z." in str(source.dropped)
+    assert "the file lacks: lost." in str(source.dropped)

@@ -44,6 +44,8 @@ class Feed:
         self._archive = None if os.path.isdir(path) else open_archive(path)
         self._assumed: dict[str, dict[str, None]] = defaultdict(dict)
         self._dropped: dict[str, dict[str, None]] = defaultdict(dict)
+        self.trip_names: dict[str, str] = {}
+        """By id, the line and the number of each trip that has one."""
         self._opened: set[str] = set()
         self._unread_columns: list[str] = []
         names = self._archive.namelist() if self._archive else _files_in(path)
@@ -115,6 +117,10 @@ class Feed:
     def skip(self, table: str, line: int, bad: BadValue) -> None:
         self.drop(f"Flawed rows of {table}.txt", f"line {line} ({bad.message})")
 
+    def trip(self, id: str) -> str:
+        """How a note names a trip: as people call it, and so that it is found in the files."""
+        return f"{self.trip_names[id]} (trip {id})" if id in self.trip_names else id
+
     def assume(self, sentence: str, case: str) -> None:
         """Add a case to a note, which names the first few."""
         self._assumed[sentence][case] = None
@@ -125,7 +131,7 @@ class Feed:
     def add_notes(self, source: Source) -> None:
         for notes, found in ((source.assumed, self._assumed), (source.dropped, self._dropped)):
             notes += [_printable(f"{text}: {some(cases)}.") for text, cases in found.items()]
-        source.dropped.append("Other days, platforms and blocks.")
+        source.dropped.append("Other days, and platforms.")
         unread = [name for key, name in self._names.items() if key not in self._opened]
         for what, names in (("Files", unread + self._elsewhere), ("Columns", self._unread_columns)):
             if names:

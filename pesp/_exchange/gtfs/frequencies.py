@@ -34,7 +34,7 @@ def read_frequencies(feed: Feed, trips: Container[str]) -> dict[str, list[Freque
                 raise BadValue(f"headway_secs is {quoted(headway)}", "write whole seconds")
             if last < first and last <= _NIGHT_ENDS <= first < DAY:
                 last += DAY
-                feed.assume("An end_time before its start_time is on the next day", trip)
+                feed.assume("An end_time before its start_time is on the next day", feed.trip(trip))
             if last <= first:
                 raise BadValue("end_time is not after start_time", "correct one of them")
         except BadValue as bad:

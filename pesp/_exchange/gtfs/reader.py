@@ -3,7 +3,7 @@
 import datetime
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,14 +11,16 @@ from pesp._base.files import file_error
 from pesp._base.time_text import clock
 from pesp._exchange.calendars import DateRange
 from pesp._exchange.calls import SourceCall, lengths, visits_with
+from pesp._exchange.forms import add_forms
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
 from pesp._exchange.gtfs.hops import Hops, LineTrip
 from pesp._exchange.gtfs.passing import PassedStations
 from pesp._exchange.gtfs.stop_times import StopTimes, read_stop_times
 from pesp._exchange.gtfs.stops import Stops
-from pesp._exchange.gtfs.transfers import transfer_times
+from pesp._exchange.gtfs.transfers import read_transfers
 from pesp._exchange.gtfs.trips import FeedTrip, chosen_trips
+from pesp._exchange.gtfs.vehicles import block_trains, linked_trains
 from pesp._exchange.pattern.finder import find_pattern
 from pesp._exchange.pattern.names import name_trains
 from pesp._exchange.source import Namer, Source, only_used, route_of
@@ -47,7 +49,7 @@ def read_gtfs(
     source = Source("GTFS", Path(path).absolute().stem, feed.files())
     info = _info(feed)
     chosen, stops = chosen_trips(feed, source, date, modes, info.valid), Stops(feed)
-    times = read_stop_times(feed, chosen, stops.station_of)
+    times = read_stop_times(feed, chosen, stops)
     if not times.calls:
         message = "the feed is empty: no trip of that day has two stops with times in order"
         fix = "check its trip_id, arrival_time and departure_time"
@@ -59,10 +61,18 @@ def read_gtfs(
         stops.forget_false_positions(_slowest(times.calls.values()))
     stops.add_notes(times.served)
     source.stations = stops.stations
-    trains = list(_trains(feed, source, trips, times, info.complete))
-    trains = trains if info.complete else _without_doubles(feed, trains)
-    source.day = sorted(trains, key=lambda train: departure(train, 0))
-    for at, time in transfer_times(feed, stops, times.served, trips).items():
+    by_trip = dict(_trains(feed, source, trips, times, info.complete))
+    trains = list(chain.from_iterable(by_trip.values()))
+    doubles = {} if info.complete else _doubles(feed, trains, stops)
+    kept = (train for train in trains if train.name not in doubles)
+    source.day = sorted(kept, key=lambda train: departure(train, 0))
+    transfers = read_transfers(feed, stops, times.served, trips)
+    links = chain(
+        linked_trains(feed, transfers.links, by_trip), block_trains(feed, trips, by_trip, doubles)
+    )
+    for link in add_forms(source, links, doubles):
+        feed.drop(link.why, link.trains)
+    for at, time in transfers.times.items():
         if at in source.stations:
             source.stations[at]["transfer"] = duration(time)
     routes = dict.fromkeys(map(route_of, source.day))
@@ -139,8 +149,8 @@ def _slowest(trips: Iterable[list[SourceCall]]) -> dict[tuple[str, str], int]:
 
 def _trains(
     feed: Feed, source: Source, trips: Mapping[str, FeedTrip], times: StopTimes, complete: bool
-) -> Iterator[Train]:
-    """A train for each trip, or for each start of a trip that has frequencies."""
+) -> Iterator[tuple[str, list[Train]]]:
+    """Each trip's id and its train, or one for each start if it has frequencies."""
     given = (LineTrip(trip.line, times.calls[id]) for id, trip in trips.items())
     hops = Hops(given, lengths(source.stations), times.distances.values())
     passing = PassedStations(hops, complete)
@@ -154,14 +164,15 @@ def _trains(
         trains = [] if trip.frequencies else [Train(namer(name), trip.line, visits)]
         for frequency in trip.frequencies:
             if not frequency.exact:
-                feed.assume("Trips with a headway but no exact_times keep it to the second", id)
+                sentence = "Trips with a headway but no exact_times keep it to the second"
+                feed.assume(sentence, feed.trip(id))
             for start in frequency.starts:
                 label = clock(start).replace(":", "").zfill(4)
                 train = Train(namer(f"{name}-{label}"), trip.line, visits)
                 trains.append(shifted(train, start - departure(train, 0)))
         if id in times.restrictions:
             source.restrictions |= {train.name: times.restrictions[id] for train in trains}
-        yield from trains
+        yield id, trains
     if estimated:
         source.assumed.append(
             f"{estimated:,} times are estimates: those that the feed leaves empty, and those at "
@@ -169,20 +180,21 @@ def _trains(
         )
 
 
-def _without_doubles(feed: Feed, trains: list[Train]) -> list[Train]:
-    """Trips with the same stations and times are one train, which the larger line keeps."""
+def _doubles(feed: Feed, trains: list[Train], stops: Stops) -> dict[str, Train]:
+    """By name, the train that stands for one with its stations and times: the larger line's."""
     sizes = Counter(train.line for train in trains)
     ranks = {line: rank for rank, (line, _) in enumerate(sizes.most_common())}
     leaving: dict[tuple[str, int], list[Train]] = defaultdict(list)
     for train in sorted(trains, key=lambda train: ranks[train.line]):
         leaving[train.visits[0].station, departure(train, 0)].append(train)
-    doubles = set()
-    for together in leaving.values():
+    doubles = {}
+    for (start, time), together in leaving.items():
         first: dict[object, Train] = {}
         for train in together if len(together) > 1 else ():
             kept = first.setdefault((route_of(train), *event_times(train)), train)
             if kept is not train:
-                doubles.add(train.name)
-                case = f"{train.name} (as {kept.name})"
+                doubles[train.name] = kept
+                called = f"{train.line} {clock(time)} from {stops.name(start)}"
+                case = f"{called} on trip {train.name} (as {kept.name})"
                 feed.drop("Trips that double another in every time", case)
-    return [train for train in trains if train.name not in doubles]
+    return doubles

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pesp._exchange.calls import SourceCall, goes_back, merged
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
+from pesp._exchange.gtfs.stops import Stops
 from pesp._exchange.gtfs.trips import ChosenTrips
 from pesp._exchange.restrictions import Restrictions, Served, restrictions_of
 from pesp._sheets.problems import BadValue, quoted
@@ -59,25 +60,25 @@ class StopTimes:
     """The ids of the stops."""
 
 
-def read_stop_times(feed: Feed, trips: ChosenTrips, station_of: Mapping[str, str]) -> StopTimes:
+def read_stop_times(feed: Feed, trips: ChosenTrips, stops: Stops) -> StopTimes:
     """The calls of the chosen trips. One that cannot be mended is dropped with a note."""
     found, routes = StopTimes(), set[tuple[str, ...]]()
-    rows_of = _rows(feed, trips, station_of, found.served)
+    rows_of = _rows(feed, trips, stops.station_of, found.served)
     for id in dict.fromkeys([*rows_of, *trips.taken]):
         rows = _in_order(feed, id, rows_of.pop(id, []))
         calls = merged(row.call for row in rows)
         if len(calls) < 2:
-            feed.drop("Trips with under two timed stops", id)
+            feed.drop("Trips with under two timed stops", feed.trip(id))
             continue
         if goes_back(calls):
             calls = _over_midnight(calls)
             if goes_back(calls):
-                feed.drop("Trips whose times go back", id)
+                feed.drop("Trips whose times go back", feed.trip(id))
                 continue
-            feed.assume("Times that start again after midnight are on the next day", id)
+            feed.assume("Times that start again after midnight are on the next day", feed.trip(id))
         if (calls[0][0], calls[-1][0]) != (rows[0].call[0], rows[-1].call[0]):
-            feed.drop("Stops before a trip's first time or after its last", id)
-        _note_requests(feed, rows)
+            feed.drop("Stops before a trip's first time or after its last", feed.trip(id))
+        _note_requests(feed, rows, stops)
         if any(restrictions := _restrictions(rows)):
             found.restrictions[id] = restrictions
         found.calls[id] = calls
@@ -101,7 +102,9 @@ def _rows(
             continue
         _, stop, place, came, left, on, off, distance, timepoint, *on_demand = row
         if any(on_demand) and not (stop and (came or left)):
-            feed.drop("Calls on demand, in a zone or a window of time, of the trips", trip)
+            feed.drop(
+                "Calls on demand, in a zone or a window of time, of the trips", feed.trip(trip)
+            )
             continue
         try:
             if stop not in station_of:
@@ -112,7 +115,7 @@ def _rows(
         except BadValue as bad:
             feed.refuse("stop_times", line, bad)
         if timepoint and (came or left) and cells.whole(timepoint) == 0:
-            feed.assume("Times that the feed calls approximate are taken as exact", trip)
+            feed.assume("Times that the feed calls approximate are taken as exact", feed.trip(trip))
         pickup, drop_off = cells.whole(on), cells.whole(off)
         call = (station_of[stop], arrival, departure, not pickup == drop_off == _NONE)
         found[trip].append(_StopTime(sequence, call, pickup, drop_off, distance))
@@ -130,9 +133,13 @@ def _in_order(feed: Feed, trip: str, rows: list[_StopTime]) -> list[_StopTime]:
     for row in rows:
         first.setdefault((row.sequence, row.call[0]) if numbers > 1 else row.call, row)
     if len(first) < len(rows):
-        feed.drop("Rows of stop_times.txt that repeat a stop and its stop_sequence", trip)
+        feed.drop(
+            "Rows of stop_times.txt that repeat a stop and its stop_sequence", feed.trip(trip)
+        )
     if len(first) > numbers:
-        feed.assume("Stops that share a stop_sequence come in the order of their times", trip)
+        feed.assume(
+            "Stops that share a stop_sequence come in the order of their times", feed.trip(trip)
+        )
     kept = list(first.values())
     if all(row.call[1] is not None for row in kept):
         kept.sort(key=lambda row: (row.sequence, row.call[1] or 0))
@@ -155,10 +162,11 @@ def _over_midnight(calls: list[SourceCall]) -> list[SourceCall]:
     return [(at, later(came), later(left), stop) for at, came, left, stop in calls]
 
 
-def _note_requests(feed: Feed, rows: list[_StopTime]) -> None:
+def _note_requests(feed: Feed, rows: list[_StopTime], stops: Stops) -> None:
     for row in rows:
         if row.pickup in _ON_REQUEST or row.drop_off in _ON_REQUEST:
-            feed.assume("Trains always stop where the feed has a stop on request", row.call[0])
+            sentence = "Trains always stop where the feed has a stop on request"
+            feed.assume(sentence, stops.name(row.call[0]))
 
 
 def _restrictions(rows: list[_StopTime]) -> Restrictions:
@@ -183,5 +191,7 @@ def _distances(feed: Feed, trip: str, rows: list[_StopTime]) -> Distances:
             if length > 0:
                 found[one.call[0], other.call[0]] = length
             else:
-                feed.drop("A shape_dist_traveled that is no number or does not rise", trip)
+                feed.drop(
+                    "A shape_dist_traveled that is no number or does not rise", feed.trip(trip)
+                )
     return found

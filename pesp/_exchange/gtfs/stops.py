@@ -46,6 +46,10 @@ class Stops:
         self._joined: set[str] = set()
         self._group()
 
+    def name(self, station: str) -> str:
+        """What people call it."""
+        return str(self.stations.get(station, {}).get("name", station))
+
     def lineage(self, id: str) -> list[str]:
         """The stop and its parents: a boarding area's is a platform, whose own is a station."""
         found = [id]
@@ -101,16 +105,16 @@ class Stops:
             if id not in served:
                 continue
             station = self.station_of[id]
-            name = self.stations[station].get("name", station)
+            name = self.name(station)
             if station in self._joined:
                 self._feed.assume("Stops with one name, within 300 m, are one station", name)
             if "lat" not in self.stations[station]:
                 self._feed.assume(_UNKNOWN, name)
             if stop.parent and stop.parent not in self._stops:
                 sentence = "A parent_station that stops.txt lacks is a station all the same"
-                self._feed.assume(sentence, stop.parent)
+                self._feed.assume(sentence, f"{stop.parent} ({name})")
             if not self._doubled.isdisjoint(self.lineage(id)):
-                self._feed.drop("Further rows of stops.txt with the same stop_id", id)
+                self._feed.drop("Further rows of stops.txt with the same stop_id", f"{id} ({name})")
 
 
 def is_placeholder(lat: float, lon: float) -> bool:

@@ -25,6 +25,8 @@ MODES: dict[str, Collection[int]] = {
     "ferry": {4, *range(1000, 1022), 1200},
     "cable": {6, 7, *range(1300, 1308), *range(1400, 1403)},
 }
+_BLANK = {"-", "--", "null", "none", "nan", "na", "n/a", "#n/a", "\\n"}
+"""What databases and spreadsheets write for an empty cell."""
 
 
 class FeedRoute(NamedTuple):
@@ -45,6 +47,7 @@ class FeedTrip(NamedTuple):
     route: FeedRoute
     number: str
     frequencies: list[Frequency]
+    block: str = ""
 
 
 class ChosenTrips(NamedTuple):
@@ -65,15 +68,20 @@ def chosen_trips(
     """The trips of the wanted modes that run on the date, or else on a typical day."""
     routes = _routes(feed)
     listed: dict[str, tuple[str, str]] = {}
-    services: dict[str, set[str]] = defaultdict(set)
+    services: dict[str, dict[str, str]] = defaultdict(dict)  # By trip and service, the block.
     required = ("route_id", "service_id", "trip_id")
-    for _, (route, service, id, number) in feed.rows("trips", required, ("trip_short_name",)):
+    optional = ("trip_short_name", "block_id")
+    for _, (route, service, id, number, block) in feed.rows("trips", required, optional):
+        if number and number != id:
+            line = routes[route].short_name if route in routes else ""
+            feed.trip_names.setdefault(id, f"{line} {number}".strip())
         if id in listed:
-            feed.assume("A trip with several rows in trips.txt runs once, on the days of each", id)
+            sentence = "A trip with several rows in trips.txt runs once, on the days of each"
+            feed.assume(sentence, feed.trip(id))
         elif route not in routes:
-            feed.drop("Trips whose route is not in routes.txt", id)
+            feed.drop("Trips whose route is not in routes.txt", feed.trip(id))
         listed.setdefault(id, (route, number))
-        services[id].add(service)
+        services[id].setdefault(service, "" if block.casefold() in _BLANK else block)
     used = {route for route, _ in listed.values()}
     if used.isdisjoint(routes):
         message = "the feed is empty: it has no trips on its routes"
@@ -90,7 +98,11 @@ def chosen_trips(
         for service in sorted(services[id]):
             trains[service] += sum(len(frequency.starts) for frequency in trip.frequencies) or 1
     running = running_services(feed, source, date, trains, valid)
-    taken = {id: trip for id, trip in trips.items() if not running.isdisjoint(services[id])}
+    taken = {
+        id: trip._replace(block=blocks[0])
+        for id, trip in trips.items()
+        if (blocks := [block for service, block in services[id].items() if service in running])
+    }
     for trip in taken.values():
         colour = trip.route.colour.removeprefix("#").lower()
         if re.fullmatch("[0-9a-f]{6}", colour) and colour != "ffffff":

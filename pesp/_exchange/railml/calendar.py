@@ -85,6 +85,11 @@ class Calendar:
             days = self._with_specials(self._with_mask(days, ref, self._span(year)), ref)
         return days
 
+    def of_element(self, element: Element) -> OperatingPeriod:
+        """The days of a block part or a circulation: its operating period, within its dates."""
+        days = self.period(element["operatingPeriodRef"])
+        return replace(days, spans=(*days.spans, self._span(element)))
+
     def period(self, id: str, year_id: str = "") -> OperatingPeriod:
         """`year_id` names the timetable period, if the operating period does not."""
         if id not in self._periods or not id:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from enum import Enum
 
+from pesp._exchange import forms
 from pesp._exchange.source import Source, some
 from pesp._formats.xml_tree import Element
 
@@ -18,7 +19,10 @@ class Assumed(Enum):
     ON_REQUEST = "Days on request count as days of service in these operating periods"
     PARTLY = "These trains run only part of their way on this day"
     COUPLED = "Parts that run coupled are one train, with the times of the longest"
-    PORTION = "Where these portions join or leave a train, only that train has the track"
+    PORTION = (
+        "These portions of coupled trains are each a train over its whole way, "
+        "and only the leading one has the tracks that they share"
+    )
     APART = "These trains' parts do not meet, and are joined by a run from one to the next"
     SECONDARY = (
         "These secondary runs meet no other run of their number, and are trains of their own"
@@ -49,6 +53,11 @@ class Dropped(Enum):
     DOUBLES = "Trains with the same points and times as another"
     SCOPES = "Times of these scopes, where a point has better ones"
     POSITIONS = "Coordinates that are not WGS 84, of"
+    ELSEWHERE = forms.ELSEWHERE
+    TOO_EARLY = forms.TOO_EARLY
+    SECOND = forms.SECOND
+    NO_BLOCK = "The rosters' references to blocks and block parts that the file lacks"
+    MISSIONS = "What vehicles do between their trains"
     UNREAD = "These elements and attributes of the timetable"
 
 
@@ -83,6 +92,17 @@ _READ = {
         "trainPartSequence": "sequence categoryRef pathStatus",
         "trainPartRef": "ref position",
         "additionalName": "",
+        "rosterings": "",
+        "rostering": "",
+        "blockParts": "",
+        "blockPart": "trainPartRef operatingPeriodRef startDate endDate mission",
+        "blocks": "",
+        "block": "",
+        "blockPartSequence": "sequence",
+        "blockPartRef": "ref",
+        "circulations": "",
+        "circulation": "blockRef nextBlockRef operatingPeriodRef nextOperatingPeriodRef "
+        "startDate endDate",
     }.items()
 }
 """By element of the timetable, the attributes that are read or that only describe it."""
@@ -96,6 +116,9 @@ class Notes:
 
     def add(self, note: Assumed | Dropped, name: str) -> None:
         self._names[note][name[:100]] = None
+
+    def add_link(self, link: forms.DroppedLink) -> None:
+        self.add(Dropped(link.why), link.trains)
 
     def add_unread(self, element: Element) -> None:
         """Name everything in a timetable that the import does not look at."""

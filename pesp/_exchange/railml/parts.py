@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from itertools import groupby
 
 from pesp._base.files import file_error
 from pesp._exchange.railml.calendar import Calendar, OperatingPeriod
@@ -27,6 +26,16 @@ class TrainPart:
     """How long after the imported date its operating day is."""
     days_added: int = 0
     """To each of its times."""
+    start: int = 0
+    """When it leaves its first point, before any days are added."""
+    followers: tuple["TrainPart", ...] = ()
+    """The parts that run coupled with it on the imported day, if it stands for them."""
+    follows: bool = False
+    """Whether it runs coupled behind a part of another train."""
+
+    @property
+    def id(self) -> str:
+        return self.element["id"]
 
     def runs(self, day: int) -> bool:
         return self.days.runs(day + self.days_ahead)
@@ -140,6 +149,7 @@ def _dated(title: str, train: Element, stages: list[list[TrainPart]], file: str)
                 carried = days_to_follow(times[0], reached)
                 end = times[-1] + carried * DAY
                 start = times[0] if start is None else start
+                part = replace(part, start=times[0])
             ahead = earlier.get(part.days, carried)
             dated[-1].append(replace(part, days_ahead=ahead, days_added=part.days.offset + carried))
     if eve := max(0, -((start or 0) // DAY)):
@@ -165,26 +175,6 @@ def _times(part: TrainPart, file: str) -> list[int]:
     return [time + part.days.offset * DAY for time in (first, last)]
 
 
-class PortionEnds(NamedTuple):
-    """The ids of the parts that are split from a coupled train, and of those that join one."""
-
-    split: set[str]
-    joining: set[str]
-
-
-def portion_ends(trains: list[Formed]) -> PortionEnds:
-    stages = (stage for train in trains for stage in train.stages if len(stage) > 1)
-    coupled = {part.element["id"] for stage in stages for part in stage}
-    ends = PortionEnds(set(), set())
-    for train in trains:
-        for before, after in pairwise({p.element["id"] for p in stage} for stage in train.stages):
-            if before & coupled:
-                ends.split.update(after)
-            if after & coupled:
-                ends.joining.update(before)
-    return ends
-
-
 def runs_on(day: int, trains: list[Formed], notes: Notes) -> Iterator[DatedRun]:
     """No part runs twice, and none that a cancelled train has claimed."""
     claimed: dict[str, bool] = {}
@@ -204,17 +194,18 @@ def _leading(
     """The part that stands for a stage on the day. `claimed` says of each part whether it runs."""
     due = [part for part in stage if part.runs(day)]
     cancelled = is_cancelled(train.element)
-    if any(claimed.get(part.element["id"]) for part in due):
+    if any(claimed.get(part.id) for part in due):
         if cancelled:
             notes.add(Assumed.STILL_OPERATED, train.title)
-        claimed.update({part.element["id"]: True for part in due})
+        claimed.update({part.id: True for part in due})
         return None
-    free = [part for part in due if part.element["id"] not in claimed]
+    free = [part for part in due if part.id not in claimed]
     running = [part for part in free if not (cancelled or part.cancelled)]
-    claimed.update({part.element["id"]: False for part in free})
-    claimed.update({part.element["id"]: True for part in running})
+    claimed.update({part.id: False for part in free})
+    claimed.update({part.id: True for part in running})
     if len(running) < len(free):
         notes.add(Dropped.CANCELLED, train.title)
-    if len(running) > 1:
-        notes.add(Assumed.COUPLED, train.title)
-    return max(running, key=lambda p: (len(p.points), not p.category.flag("deadrun")), default=None)
+    if not running:
+        return None
+    leader = max(running, key=lambda part: (len(part.points), not part.category.flag("deadrun")))
+    return replace(leader, followers=tuple(part for part in running if part.id != leader.id))

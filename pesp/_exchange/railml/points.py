@@ -53,6 +53,10 @@ class Stations:
             self.keys[id] = ({"name": name[:1000]} if name != id else {}) | _position(ocp)
             self._ocps[id] = ocp
 
+    def name(self, id: str) -> str:
+        """What people call it."""
+        return str(self.keys[id].get("name", id))
+
     def add_notes(self, used: Collection[str], notes: Notes) -> None:
         ocps = {id: ocp for id, ocp in self._ocps.items() if id in used}
         zones = sorted({ocp["timezone"] for ocp in ocps.values()} - {""})
@@ -61,9 +65,9 @@ class Stations:
                 notes.add(Assumed.LOCAL_TIMES, zone)
         for id, ocp in ocps.items():
             if ocp["parentOcpRef"]:
-                notes.add(Assumed.PARENT, id)
+                notes.add(Assumed.PARENT, self.name(id))
             if "lat" not in self.keys[id] and any(ocp.all("geoCoord")):
-                notes.add(Dropped.POSITIONS, id)
+                notes.add(Dropped.POSITIONS, self.name(id))
 
 
 def _position(ocp: Element) -> Keys:
@@ -140,7 +144,7 @@ class PointReader(NamedTuple):
         if cancelled:
             self.notes.add(Assumed.CANCELLED_STOP, title)
         if stops and any(stop.flag("stopOnRequest") for stop in today):
-            self.notes.add(Assumed.REQUEST_STOP, station)
+            self.notes.add(Assumed.REQUEST_STOP, self.stations.name(station))
         allowed = {stop["onOff"] or "both" for stop in today if _is_commercial(stop)}
         for value in sorted(allowed - {"on", "off", "both"}):
             self.notes.add(Dropped.UNREAD, f"stopDescription/@onOff={value}")

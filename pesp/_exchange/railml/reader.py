@@ -9,19 +9,14 @@ from pathlib import Path
 from pesp._base.files import file_error
 from pesp._exchange.calls import goes_back, lengths, merged, visits_of
 from pesp._exchange.dates import MOST_DAYS, choose_day, days_from
+from pesp._exchange.forms import add_forms
 from pesp._exchange.pattern.finder import find_pattern
 from pesp._exchange.railml.calendar import Calendar, OperatingPeriod, dates_spanned
 from pesp._exchange.railml.notes import Assumed, Dropped, Notes
-from pesp._exchange.railml.parts import (
-    DatedRun,
-    Formed,
-    PortionEnds,
-    is_cancelled,
-    portion_ends,
-    read_trains,
-    runs_on,
-)
+from pesp._exchange.railml.parts import DatedRun, Formed, is_cancelled, read_trains, runs_on
 from pesp._exchange.railml.points import Point, PointReader, Stations
+from pesp._exchange.railml.portions import with_portions
+from pesp._exchange.railml.rosters import Rosters
 from pesp._exchange.railml.times import usual_zone
 from pesp._exchange.restrictions import Served, restrictions_of
 from pesp._exchange.source import Namer, Source, only_used, route_of
@@ -37,6 +32,8 @@ class _TimedRun:
 
     run: DatedRun
     points: list[Point]
+    train: Train | None = None
+    """The train of the day that stands for it, once there is one."""
 
     @property
     def start(self) -> int:
@@ -58,7 +55,7 @@ def read_railml(file: str, date: datetime.date | None, period: int | None = None
     stations, calendar = Stations(root), Calendar(root, file, notes)
     trains = read_trains(root, file, calendar, notes)
     day = _day(source, trains, calendar, date)
-    runs = list(runs_on(day, trains, notes))
+    runs = with_portions(list(runs_on(day, trains, notes)), trains, notes)
     if trains and not runs:
         message = "no train runs on that day, or all of them are cancelled"
         raise file_error(file, message, "choose another --date")
@@ -66,12 +63,15 @@ def read_railml(file: str, date: datetime.date | None, period: int | None = None
         notes.add(Assumed.ZONES, "UTC" + zone.removeprefix("Z"))
     reader = PointReader(file, stations, calendar, notes, day, zone)
     journeys = _joined(list(filter(None, (_journey(run, reader) for run in runs))), notes)
-    _leave_shared_tracks(journeys, portion_ends(trains), notes)
+    _leave_shared_tracks(journeys, stations)
     source.stations = stations.keys
     points = _add_trains(source, journeys, notes)
     if not source.day:
         fix = "export it with its timetable"
         raise file_error(file, "the timetable is empty: no train has two points with times", fix)
+    rosters = Rosters(calendar, day, _by_part(journeys), notes)
+    for link in add_forms(source, rosters.links(root), doubles={}):
+        notes.add_link(link)
     source.stations = only_used(source.stations, {id for t in source.day for id in route_of(t)})
     stations.add_notes(source.stations, notes)
     for timetable in root.all("timetable"):
@@ -144,7 +144,8 @@ def _joined(journeys: list[_TimedRun], notes: Notes) -> list[_TimedRun]:
         own = joined[journey.run.title]
         if before := next((other for other in own if other.leads_to(journey)), None):
             before.points += journey.points
-            before.run = replace(before.run, secondary=False, whole=True)
+            parts = before.run.parts + journey.run.parts
+            before.run = replace(before.run, parts=parts, secondary=False, whole=True)
         else:
             own.append(journey)
             found.append(journey)
@@ -156,19 +157,21 @@ def _joined(journeys: list[_TimedRun], notes: Notes) -> list[_TimedRun]:
     return found
 
 
-def _leave_shared_tracks(journeys: list[_TimedRun], ends: PortionEnds, notes: Notes) -> None:
+def _leave_shared_tracks(journeys: list[_TimedRun], stations: Stations) -> None:
     """As a train of its own, a portion would conflict with the one whose track it shares."""
     for journey in journeys:
-        for end, parts in ((0, ends.split), (-1, ends.joining)):
-            if journey.points[end].track and journey.run.parts[end].element["id"] in parts:
-                journey.points[end] = journey.points[end]._replace(track="")
-                notes.add(Assumed.PORTION, journey.run.title)
+        behind = (point for part in journey.run.parts if part.follows for point in part.points)
+        if shared := {stations.by_ocp[point["ocpRef"]] for point in behind}:
+            journey.points = [
+                point._replace(track="") if point.station in shared else point
+                for point in journey.points
+            ]
 
 
 def _add_trains(source: Source, journeys: list[_TimedRun], notes: Notes) -> dict[str, list[Point]]:
     """Fill the source's day, and return the points of each train by its name."""
     namer, estimated = Namer(), 0
-    seen: set[tuple[Visit, ...]] = set()
+    seen: dict[tuple[Visit, ...], Train] = {}
     points = {}
     for journey in journeys:
         calls = merged((p.station, p.arrival, p.departure, p.stop) for p in journey.points)
@@ -177,20 +180,28 @@ def _add_trains(source: Source, journeys: list[_TimedRun], notes: Notes) -> dict
             continue
         visits = visits_of(calls, lengths(source.stations))
         if visits in seen:
+            journey.train = seen[visits]
             notes.add(Dropped.DOUBLES, journey.run.title)
             continue
-        seen.add(visits)
         estimated += sum(call[1] is None for call in calls)
         labels = (p.element["line"] or p.element["trainLine"] for p in journey.run.parts)
         line = " ".join(next(filter(None, labels), "").split())[:150]
         train = Train(namer(journey.run.title), line or None, visits)
-        source.day.append(shifted(train, max(0, -(departure(train, 0) // DAY)) * DAY))
+        journey.train = seen[visits] = shifted(train, max(0, -(departure(train, 0) // DAY)) * DAY)
+        source.day.append(journey.train)
         points[train.name] = journey.points
         if any(restrictions := restrictions_of(map(_served, journey.points))):
             source.restrictions[train.name] = restrictions
     if estimated:
         source.assumed.append(f"{estimated:,} passing times are shared out between the known ones.")
     return points
+
+
+def _by_part(journeys: list[_TimedRun]) -> dict[str, Train]:
+    """By the id of a train part, the train that it is in, or else the one that it is coupled to."""
+    own = [(part, j.train) for j in journeys if j.train for part in j.run.parts]
+    coupled = {follower.id: train for part, train in own for follower in part.followers}
+    return coupled | {part.id: train for part, train in own}
 
 
 def _served(point: Point) -> Served:
