@@ -30,7 +30,9 @@ from ._designer.comparison import compare as compare
 from ._designer.design import design as design
 from ._designer.result import Design as Design
 from ._designer.result import Fallback as Fallback
+from ._designer.result import KeyFigures as KeyFigures
 from ._designer.result import LineEnergy as LineEnergy
+from ._designer.result import NoWorse as NoWorse
 from ._designer.result import Robustness as Robustness
 from ._designer.review import Objection as Objection
 from ._dynamics.model import RollingStock as RollingStock

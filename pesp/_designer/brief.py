@@ -20,6 +20,7 @@ class Brief:
     """If lines that do not fit are to run as single trains, when the day starts and ends."""
     reserves: Reserves
     energy: bool
+    no_worse: bool = False
 
     def __post_init__(self) -> None:
         if self.stay_close and self.start is None:

@@ -31,6 +31,7 @@ def design(
     method: Method = "auto",
     start: Timetable | None = None,
     stay_close: bool = False,
+    no_worse: bool | None = None,
     relax: bool = False,
     cures: Mapping[str, float | None] | None = None,
     fallback: bool = False,
@@ -61,6 +62,8 @@ def design(
         method: "cpsat", "anneal", or "auto" for both together.
         start: A timetable to improve on, or to mend.
         stay_close: Change `start` only as far as it must change.
+        no_worse: Trade nothing that `start` has for a lower cost: neither travel time, vehicles,
+            punctuality, the time between trains nor even intervals. By default the plan's.
         relax: Let an impossible plan give up as little as it can.
         cures: The kinds of cure that may be proposed, such as "loop", each with its cost or None
             for the usual one.
@@ -82,6 +85,9 @@ def design(
     require_lines(plan)
     if energy and not any(line.train for line in plan.lines.values()):
         refuse("no line has a train, so its energy is unknown", "give the lines a `train`")
+    if no_worse and (robust or energy):
+        message = "a design cannot both be no worse than its start and move its spare time"
+        refuse(f"{message} for {'robustness' if robust else 'energy'}", "choose one")
     stated = plan.punctuality
     reserves = Reserves(
         buffer=given_or(buffer, plan.buffer / 60),
@@ -101,5 +107,6 @@ def design(
         fallback_hours=day_span(*day) if fallback else None,
         reserves=reserves,
         energy=energy,
+        no_worse=plan.no_worse if no_worse is None else no_worse,
     )
     return Job(brief, limit).run(reserves.written_into(plan))

@@ -8,7 +8,7 @@ from pesp._compiling.cache import Kernels
 from pesp._designer.brief import Brief
 from pesp._designer.failure import NoTimetable, failure
 from pesp._designer.optimisation import Optimisation
-from pesp._designer.result import Design
+from pesp._designer.result import Design, NoWorse
 from pesp._designer.review import review
 from pesp._designer.start import changed_lines, if_valid
 from pesp._designer.verification import analysed
@@ -103,11 +103,15 @@ class Job:
         if amendment.interrupted:
             result = replace(first, interrupted=True)
         else:
-            if not (brief.stay_close or if_valid(amended, brief.start)):
-                brief = replace(brief, start=amendment.timetable)
+            guarded = brief.no_worse and brief.start is not None
+            if not (brief.stay_close or guarded or if_valid(amended, brief.start)):
+                brief = replace(brief, start=amendment.timetable, no_worse=False)
             result = Optimisation(amended, brief, limit).run()
             if not result.timetable and brief.reserves.kept_by(amended, amendment.timetable):
                 result = first
+        if self._brief.no_worse and result.no_worse is None:
+            reason = "the plan had to be amended" if self._brief.start else "there is no start"
+            result = replace(result, no_worse=NoWorse(applies=False, reason=reason))
         return replace(
             result,
             amended=amended,

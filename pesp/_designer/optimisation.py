@@ -8,7 +8,7 @@ from pesp._base.errors import VerificationError
 from pesp._designer.brief import Brief
 from pesp._designer.failure import failure
 from pesp._designer.kept_reserves import KeptReserves
-from pesp._designer.result import Design, LineEnergy, Robustness
+from pesp._designer.result import Design, LineEnergy, NoWorse, Robustness
 from pesp._designer.spreading import Spreading
 from pesp._designer.start import at_least_as_good, if_valid, start_times
 from pesp._designer.verification import design_of
@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 _BEFORE_ROBUSTNESS, _BEFORE_ENERGY = 0.4, 0.85
 """The search's share of the time, if slack is to be moved afterwards."""
 _BEFORE_PUNCTUALITY = 0.25
+_MENDING = 0.5
+"""The most of the time for mending a start, which a design is then to be no worse than."""
 _SPREADING = 0.03
 """The most of the time that goes into choosing among timetables of equal cost."""
 _ENERGY_CURVES = 0.5
@@ -51,6 +53,8 @@ class Optimisation:
         }
         if brief.start:
             stages["checking the start"] = work.verifying
+        if brief.start and brief.no_worse:
+            stages["measuring the start"] = work.verifying
         if brief.reserves.robust:
             stages["simulating"] = _SIMULATING + 4 * work.verifying
         if brief.reserves.punctuality:
@@ -70,6 +74,49 @@ class Optimisation:
         self._until = limit.search_ends()
 
     def run(self) -> Design:
+        if not self._brief.no_worse:
+            return self._cheapest()
+        if reason := self._why_trades_are_needed():
+            return replace(self._cheapest(), no_worse=NoWorse(applies=False, reason=reason))
+        if self._valid_start:
+            return self._no_worse_than(self._valid_start)
+        return self._no_worse_than_mended()
+
+    def _why_trades_are_needed(self) -> str | None:
+        brief, start = self._brief, self._valid_start
+        if brief.start is None:
+            return "there is no start"
+        if brief.reserves.robust or brief.energy:
+            return f"spare time is moved for {'energy' if brief.energy else 'robustness'}"
+        if brief.reserves.punctuality and not (start and start.punctuality_reached):
+            return "the start does not reach the punctuality that is asked for"
+        return None
+
+    def _no_worse_than(self, start: Design) -> Design:
+        from pesp._designer.no_worse.search import NoWorseSearch
+
+        with self._limit.stage("measuring the start"):
+            searching = NoWorseSearch(self._network, start, self._brief, self._limit)
+        return searching.run(self._limit.search_ends())
+
+    def _no_worse_than_mended(self) -> Design:
+        """A start that an edit has made invalid is changed as little as need be, and improved."""
+        brief, limit = self._brief, self._limit
+        self._brief = replace(brief, stay_close=True)
+        outcome = self._search(limit.share(1.0 if brief.stay_close else _MENDING, self._until))
+        if outcome.times is None and outcome.bound < math.inf and not outcome.interrupted:
+            outcome = self._search(self._until)
+        mended = self._explain(outcome) if outcome.times is None else self._verify(outcome)
+        self._brief = brief
+        reason = "the start does not keep the plan"
+        if mended.timetable is None or mended.interrupted or brief.stay_close:
+            return replace(mended, no_worse=NoWorse(applies=False, reason=reason))
+        limit.expect({"verifying": Workload.of(self._plan).verifying})
+        result = self._no_worse_than(mended)
+        assert result.no_worse is not None
+        return replace(result, no_worse=replace(result.no_worse, applies=False, reason=reason))
+
+    def _cheapest(self) -> Design:
         consumption = self._work_out_consumption()
         outcome = self._search(self._limit.share(self._share_of_the_search(), self._until))
         if outcome.times is None and self._valid_start is None:

@@ -51,6 +51,33 @@ class Fallback:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class KeyFigures:
+    """Those in which a design is to be no worse than its start, as `compare` gives them."""
+
+    travel_time: float
+    on_board: float
+    vehicles: int
+    punctuality: float | None
+    close_pairs: int
+    longest_gap: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NoWorse:
+    """What became of the demand that a design be no worse than its start."""
+
+    applies: bool
+    """Whether the design is confirmed to be no worse than the start as it was given."""
+    reason: str | None = None
+    """If not, why."""
+    improved: bool = False
+    """Whether something better than `before` was found."""
+    before: KeyFigures | None = None
+    """Of the start, or of what it was mended into."""
+    after: KeyFigures | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Design(Tabular):
     """What `design` found. `optimal` and `infeasible` are proven, and a timetable is verified."""
 
@@ -87,6 +114,8 @@ class Design(Tabular):
     robustness: Robustness | None = None
     energy: tuple[LineEnergy, ...] = ()
     fallback: Fallback | None = None
+    no_worse: NoWorse | None = None
+    """If that was asked for."""
     seconds: float = 0.0
     interrupted: bool = False
     time_needed: float | None = None

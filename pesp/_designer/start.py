@@ -2,12 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pesp._designer.result import Design
 from pesp._designer.verification import analysed
+from pesp._instance.model import Ints
+from pesp._instance.verify import breaches
 from pesp._network.network import Network
 from pesp._network.times import to_times
 from pesp._plan.model import Plan
+from pesp._solver.clock import Clock
+from pesp._solver.options import Options
+from pesp._solver.reduction import fold
 from pesp._solver.result import Status
+from pesp._solver.warm_start import WarmStart
 from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
 from pesp._timetable.pattern import match
@@ -20,6 +28,35 @@ def start_times(network: Network, start: Timetable) -> dict[int, int]:
     trains = match(network.plan, on_the_track(network.plan, start)).trains
     times = to_times(network, trains)
     return {int(network.instance.event_ids[event]): value for event, value in times.items()}
+
+
+def completed(
+    network: Network, start: Timetable, options: Options, clock: Clock, until: float
+) -> Ints | None:
+    """Times for all events, which are those of a valid start as far as the network allows.
+
+    They differ if the start has times between the steps. None if none were found.
+    """
+    instance = network.instance
+    given = to_times(network, match(network.plan, start).trains)
+    times = np.array([given.get(event, 0) for event in range(instance.events)], dtype=np.int64)
+    folding = fold(instance)
+    values, known = folding.values(times, np.isin(np.arange(instance.events), list(given)))
+    found: Ints | None = values
+    if not known.all():
+        from pesp._solver.neighbourhood import resolve
+
+        length = clock.share(0.2, until)
+        length -= clock.now() if clock.by_work else 0
+        found = resolve(folding.problem, values, ~known, length, clock, 0).values
+    if found is not None and not breaches(instance, folding.times(found)):
+        return folding.times(found)
+    exactly = replace(options, method="cpsat", cluster=None)
+    mending = WarmStart(instance, start_times(network, start), exactly, clock)
+    outcome = mending.mended(clock.share(0.3, until))
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return outcome.times
 
 
 def changed_lines(plan: Plan, before: Timetable, after: Timetable) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from pesp._designer.comparison import Comparison, Figures
+from pesp._designer.result import KeyFigures, NoWorse
 from pesp._plan.model import Plan
 from pesp._reporting.tables import facts, span, table
 from pesp._reporting.verdict import grade
@@ -25,7 +26,7 @@ _NAMES = {
 }
 
 
-def _shown(figures: Figures, key: str) -> float | None:
+def _shown(figures: Figures | KeyFigures, key: str) -> float | None:
     value: float | None = getattr(figures, key)
     return round(100 * value, 1) if value and key == "punctuality" else value
 
@@ -39,6 +40,27 @@ def _signed(value: float) -> str:
     if abs(value) < 0.005:
         return ""
     return f"+{span(value)}" if value > 0 else span(value)
+
+
+def no_worse_words(found: NoWorse) -> str:
+    if not found.applies:
+        mended = "; it was mended, and the result is no worse than that" if found.before else ""
+        return f"not guaranteed, since {found.reason}{mended}"
+    if found.improved:
+        return "better than the start, and worse in none of the figures below"
+    return "nothing better was found, so this is the start; --any-trade lifts the safeguards"
+
+
+def against_the_start(found: NoWorse) -> Iterator[RenderableType]:
+    if found.before and found.after:
+        sides = found.before, found.after
+        rows = (
+            [words, *_both(*(_shown(side, key) for side in sides))]
+            for key, words in _NAMES.items()
+            if hasattr(found.before, key)
+        )
+        title = "Against the start" if found.applies else "Against the mended start"
+        yield table(title, ("", ">before", ">after", ">change"), rows)
 
 
 def comparison(plan: Plan, found: Comparison) -> Iterator[RenderableType]:

@@ -10,6 +10,7 @@ from pesp._designer.result import Design
 from pesp._designer.review import Assessment
 from pesp._instance.model import Instance
 from pesp._plan.model import Plan
+from pesp._reporting.comparison import against_the_start, no_worse_words
 from pesp._reporting.tables import counted, facts, figure
 from pesp._reporting.verdict import punctuality_words, verdict
 from pesp._solver.result import Solution
@@ -59,7 +60,10 @@ def summary(plan: Plan, result: Design) -> list[RenderableType]:
         pairs.append(("Given up", f"{counted(len(result.relaxed), 'rule')} of the plan"))
     if result.changed is not None:
         pairs.append(("Changed", ", ".join(result.changed) or "no line"))
-    return [facts(plan.name, [*pairs, _time(result)])]
+    if result.no_worse is None or result.timetable is None:
+        return [facts(plan.name, [*pairs, _time(result)])]
+    pairs.append(("No worse", no_worse_words(result.no_worse)))
+    return [facts(plan.name, [*pairs, _time(result)]), *against_the_start(result.no_worse)]
 
 
 def saved_summary(plan: Plan, pattern: Pattern, found: Assessment) -> RenderableType:

@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 @click.option("--no-report", is_flag=True, help="Leave out DIR/report.html.")
 @options.search
 @options.solver
+@click.option(
+    "--no-worse/--any-trade",
+    default=None,
+    help="Whether the result has to be no worse than --start in any figure.",
+)
 @click.option("--relax", is_flag=True, help="If need be, give up as few rules as possible.")
 @options.cures
 @click.option(
@@ -51,7 +56,8 @@ def design(
 ) -> Exit:
     """Find the best clock-face timetable for PLAN, check it, and analyse its stability.
 
-    --buffer, --margin, --punctuality, --chance and --mean take the place of the plan's own.
+    --no-worse, --any-trade, --buffer, --margin, --punctuality, --chance and --mean take the place
+    of the plan's own.
 
     Ctrl-C ends the search and writes the best timetable so far.
     """
@@ -139,6 +145,7 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "energy": [asdict(line) for line in result.energy],
         "fallback": result.fallback
         and {k: getattr(result.fallback, k) for k in ("lines", "wanted", "fitted", "clock_face")},
+        "no_worse": result.no_worse and asdict(result.no_worse),
         "changed": result.changed,
         "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,

@@ -1,0 +1,204 @@
+"""The best timetable that the judge confirms to be no worse than the start."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pesp._designer.brief import Brief
+from pesp._designer.graph_events import network_events, recurrences
+from pesp._designer.no_worse.descent import Descent, OwnDays, Point
+from pesp._designer.no_worse.judge import Candidate, Judge, Verdict
+from pesp._designer.no_worse.leeway import Leeway
+from pesp._designer.no_worse.safeguards import safeguarded
+from pesp._designer.result import Design, NoWorse
+from pesp._designer.slack_prices import SlackPrices
+from pesp._designer.start import completed
+from pesp._designer.tidy_tracks import with_tidy_tracks
+from pesp._designer.trials import Trials
+from pesp._designer.verification import analysed
+from pesp._instance.model import Instance, Ints
+from pesp._instance.verify import breaches
+from pesp._network.network import Network
+from pesp._network.times import to_timetable
+from pesp._solver.conflicts import FeasibilityOracle
+from pesp._solver.reduction import fold
+from pesp._solver.result import Progress
+from pesp._solver.run import Outcome, run_subproblem
+from pesp._solver.search import reaches
+from pesp._solver.time_limit import TimeLimit
+from pesp._stability.same_days import Replay
+
+_SMALL = 600
+"""Up to so many activities, the plan's own optimum is looked for first."""
+_PATIENCE = 15
+"""Steps without a gain, after which a descent ends."""
+_JUDGING = 0.2
+"""The most of a descent's time that goes into confirming its gains on the way."""
+_FRUITLESS = 3
+"""Searches for another order that gain nothing, after which a small plan is done."""
+_PRICES = 0.5, 2.0, 0.125
+"""Of delay in those searches, as multiples of the usual one."""
+_WORK_OF_JUDGING = 1e-4
+"""For each event."""
+
+
+class NoWorseSearch:
+    def __init__(self, network: Network, start: Design, brief: Brief, limit: TimeLimit) -> None:
+        assert start.timetable is not None
+        self._network, self._start, self._brief, self._limit = network, start, brief, limit
+        self._judge = judge = Judge(network.plan, start.timetable)
+        self._best, self._verdict = judge.start, judge.of_the_start
+        self._folding = fold(network.instance)
+        self._dice = np.random.default_rng(brief.options.seed % 2**63)
+        self._times: Ints | None = None
+        """The network's, of the best timetable or near it."""
+        self._bound: float | None = None
+        self._judging = self._stepping = 0.0
+        """How long the last verdict took, and the last step."""
+
+    def run(self, until: float) -> Design:
+        """On Ctrl-C it gives the best that is confirmed."""
+        interrupted = False
+        try:
+            if not self._brief.stay_close:
+                self._search(until)
+        except KeyboardInterrupt:
+            interrupted = True
+        with self._limit.stage("verifying"):
+            return replace(self._result(), interrupted=interrupted)
+
+    def _search(self, until: float) -> None:
+        network, judge, limit = self._network, self._judge, self._limit
+        self._report()
+        options = self._brief.options
+        self._times = first = completed(network, judge.start.timetable, options, limit, until)
+        if first is None or not limit.before(until):
+            return
+        small = network.instance.activities <= _SMALL
+        if small:
+            self._try_the_optimum(first, min(limit.share(0.2, until), limit.now() + 2))
+        if self._is_optimal() or self._verdict.punctuality is None:
+            return
+        days = OwnDays(network, judge, self._dice)
+        self._descend(first if self._times is None else self._times, days, until)
+        self._reorder(first, days, until, _FRUITLESS if small else math.inf)
+
+    def _try_the_optimum(self, times: Ints, until: float) -> None:
+        """Without any safeguard, so that its bound holds for the plan."""
+        outcome = self._solved(self._network.instance, times, until)
+        if self._network.complete:
+            self._bound = outcome.bound
+        if outcome.times is not None:
+            self._offer(outcome.times)
+
+    def _reorder(self, first: Ints, days: OwnDays, until: float, patience: float) -> None:
+        """Search with a price on too little slack, and descend from what that finds."""
+        network, judge, limit = self._network, self._judge, self._limit
+        oracle = FeasibilityOracle(self._brief.options, limit, until)
+        trials, graph = Trials(network, self._brief.reserves, oracle, 1.0), judge.start.graph
+        fruitless = 0
+        while fruitless < patience and limit.before(until - 8 * (self._judging + self._stepping)):
+            assert self._times is not None
+            best, trial = self._best, trials.of(self._times)
+            price = trials.usual_price() * _PRICES[fruitless % len(_PRICES)]
+            priced = SlackPrices(network, trial, network.plan.punctuality.mean).instance(price)
+            events, every = network_events(network, first, graph), recurrences(network.plan, graph)
+            guarded = safeguarded(priced, network, judge, first, events, every)
+            begin = first if breaches(guarded, self._times) else self._times
+            if breaches(guarded, begin):
+                return
+            ends = min(limit.share(0.5, until), limit.now() + (2 if patience < math.inf else 1e9))
+            found = self._solved(guarded, begin, ends).times
+            if found is not None and (found != begin).any():
+                self._descend(found, days, until)
+            if self._is_optimal():
+                return
+            if self._best is best:
+                fruitless += 1
+
+    def _solved(self, instance: Instance, start: Ints, until: float) -> Outcome:
+        outcome = run_subproblem(instance, self._brief.options, self._limit, until, start)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        return outcome
+
+    def _descend(self, times: Ints, days: OwnDays, until: float) -> None:
+        network, judge, limit = self._network, self._judge, self._limit
+        anchor, replay = Candidate(network.plan, to_timetable(network, times)), judge.replay
+        if not np.array_equal(anchor.times, judge.start.times):
+            if not judge.keeps_the_service(anchor):
+                return
+            replay = Replay(anchor.graph, judge.start.graph)
+        leeway = Leeway(network, self._folding, judge, times, replay.graph)
+        descent = Descent(network, judge, leeway, replay, days, self._dice, limit)
+        stalled, judged, cheapest = 0, -math.inf, math.inf
+        while stalled < _PATIENCE and limit.before(until - self._stepping - 2 * self._judging):
+            began = limit.now()
+            descent.step()
+            self._stepping = limit.now() - began
+            self._report()
+            point = self._promising(descent)
+            gains = point is not None and point.cost < cheapest
+            stalled = 0 if gains else stalled + 1
+            cheapest = min(cheapest, point.cost) if point else cheapest
+            if point and limit.now() >= judged + self._judging / _JUDGING:
+                self._confirm(descent, point)
+                judged = limit.now()
+        while (point := self._promising(descent)) and limit.before(until - self._judging):
+            self._confirm(descent, point)
+
+    def _promising(self, descent: Descent) -> Point | None:
+        """The cheapest point that should pass, if it would be a gain."""
+        ceiling = self._best.objective - 1e-6
+        points = (p for p in descent.points if p.cost < ceiling and p.on_board <= 0)
+        return min((p for p in points if descent.lack(p) <= 0), key=lambda p: p.cost, default=None)
+
+    def _confirm(self, descent: Descent, point: Point) -> None:
+        descent.points = [other for other in descent.points if other is not point]
+        if verdict := self._offer(descent.leeway.times(point.shifts)):
+            descent.correction = verdict.shortfall - point.shortfall
+
+    def _offer(self, times: Ints) -> Verdict | None:
+        """Keep its timetable if that is the best so far. None if it fails before the simulation."""
+        plan, judge, began = self._network.plan, self._judge, self._limit.now()
+        searched = to_timetable(self._network, times)
+        found = Candidate(plan, with_tidy_tracks(plan, searched, judge.start.timetable))
+        self._limit.work += _WORK_OF_JUDGING * len(found.times)
+        if not (
+            found.beats(self._best)
+            and judge.costs_no_more(found)
+            and judge.keeps_the_service(found)
+            and self._brief.reserves.kept_by(plan, found.timetable)
+        ):
+            return None
+        verdict = judge.under_delays(found)
+        if verdict.passed:
+            self._best, self._verdict, self._times = found, verdict, times
+        self._judging = self._limit.now() - began
+        self._report()
+        return verdict
+
+    def _is_optimal(self) -> bool:
+        return self._bound is not None and reaches(self._bound + 1e-6, self._best.objective)
+
+    def _report(self) -> None:
+        if progress := self._brief.options.progress:
+            progress(Progress(self._limit.seconds(), self._best.objective, self._bound))
+
+    def _result(self) -> Design:
+        judge, best, bound = self._judge, self._best, self._bound
+        improved = best is not judge.start
+        result = analysed(self._network.plan, best.timetable) if improved else self._start
+        if bound is not None and bound > best.objective + 1e-6:
+            bound = None  # The start has times between the steps, of which it proves nothing.
+        optimal = bound is not None and self._is_optimal()
+        before = judge.figures(judge.start, judge.of_the_start)
+        after = judge.figures(best, self._verdict) if improved else before
+        return replace(
+            result,
+            status="optimal" if optimal else "feasible",
+            bound=best.objective if optimal else bound,
+            punctuality=result.punctuality if result.punctuality_target else after.punctuality,
+            no_worse=NoWorse(applies=True, improved=improved, before=before, after=after),
+        )
