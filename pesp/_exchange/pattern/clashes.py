@@ -14,8 +14,9 @@ from pesp._exchange.pattern.series import Series, Standard, followers, in_slots
 
 _CLOSE = 120
 _MOST_MODELS = 6
-_MARGINAL = 3
-"""A line with no more trains in either direction is not worth a clash."""
+_MARGINAL_TRAINS = 3
+_MARGINAL_SHARE = 0.005
+"""A line with no more trains in each direction, or no more of the day, is not worth a clash."""
 
 
 class _Passage(NamedTuple):
@@ -41,13 +42,18 @@ def without_clashes(
             track.add(line, line.directions[direction])
             rivals.update(found)
         rivals.discard(line)
-        marginal = all(len(series.members) <= _MARGINAL for series in line.directions)
-        if not rivals or _give_way(line, rivals) or not marginal:
+        line.clashes = bool(rivals) and not _give_way(line, rivals)
+        if not (line.clashes and _is_marginal(line, len(day))):
             kept.add(line)
             track.hours[line] = under_way(line)
         else:
             track.hours[line] = []
     return [line for line in lines if line in kept]
+
+
+def _is_marginal(line: FoundLine, trains: int) -> bool:
+    sizes = [len(series.members) for series in line.directions]
+    return max(sizes) <= _MARGINAL_TRAINS or sum(sizes) <= _MARGINAL_SHARE * trains
 
 
 def _other_models(series: Series, standard: Standard) -> Iterator[Series]:

@@ -126,6 +126,10 @@ def _add_services(source: Source, lines: Sequence[FoundLine], names: Sequence[st
         labels = dict.fromkeys(working.train.line or "" for working in line.workings())
         joined += labels if len(labels) > 1 else ()
     source.assumed += naming("Lines whose trains run alike at one interval are one line", joined)
+    source.assumed += naming(
+        "In the pattern, these lines come closer to others than their trains do in the day",
+        [id for line, id in zip(lines, names, strict=True) if line.clashes],
+    )
     none = Restrictions()
     source.dropped += naming(
         "Stops only to set down or to pick up belong to a line, so these trains' own are lost",

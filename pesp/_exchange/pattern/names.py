@@ -12,6 +12,7 @@ from pesp._timetable.times import departure
 
 _LONGEST_PLACE = 14
 _LONGEST_LABEL = 16
+_LONGEST_NAME = 30
 _OPAQUE = re.compile(r"\d{6}|[0-9a-f]{8}-[0-9a-f]{4}|\S{32}|(?:\d+[.:_|#-]+){3}\d", re.IGNORECASE)
 """What nobody would say aloud: a long number, a hash, or a chain of keys."""
 _PEAKS = (range(4 * 3600, 10 * 3600), range(14 * 3600, 20 * 3600))
@@ -44,10 +45,10 @@ def line_names(lines: Sequence[FoundLine], source: Source, *, as_given: bool) ->
     sharing = Counter(map(label_of, lines))
 
     def label(line: FoundLine) -> str:
-        """Nothing, if it is opaque, or too long to add to."""
+        """Nothing, if it is opaque, or too long for a table with what must be added."""
         given = label_of(line) or ""
-        too_long = len(given) > _LONGEST_LABEL and sharing[given] > 1
-        return "" if too_long or (_OPAQUE.search(given) and not as_given) else given
+        too_long = len(given) > (_LONGEST_LABEL if sharing[given] > 1 else _LONGEST_NAME)
+        return given if as_given or not (too_long or _OPAQUE.search(given)) else ""
 
     def ends(line: FoundLine) -> str:
         route = line.directions[0].model.shape.route
@@ -90,23 +91,26 @@ def _minute(line: FoundLine) -> str:
 
 
 def _short_places(lines: Sequence[FoundLine], source: Source) -> dict[str | None, dict[str, str]]:
-    """By label, its lines' ends: by their towns, and by more where a town has several."""
+    """By label, its lines' ends: each in few words that tell it from the others."""
     ends: dict[str | None, dict[str, str]] = defaultdict(dict)
     for line in lines:
         route = line.directions[0].model.shape.route
         ends[label_of(line)] |= {id: station_name(source, id) for id in (route[0], route[-1])}
     for names in ends.values():
-        towns = Counter(_town(_words(name)) for name in set(names.values()))
+        towns: dict[str, list[list[str]]] = defaultdict(list)
+        for words in map(_words, set(names.values())):
+            towns[_town(words)].append(words)
         for id, name in names.items():
             words = _words(name)
-            names[id] = _town(words) if towns[_town(words)] == 1 else _town_and_station(words)
+            others = [other for other in towns[_town(words)] if other != words]
+            names[id] = _shortened(words, others)
     return ends
 
 
 def _words(name: str) -> list[str]:
-    """Without remarks in brackets, signs such as "S+U", and a town that is said twice."""
+    """Without remarks in brackets, second names, signs such as "S+U", and a town said twice."""
     spoken = name.title() if name.isupper() and len(name) > 3 else name
-    words = re.sub(r"\(.*?\)|,|\S*\+\S*", " ", spoken).split()
+    words = re.sub(r"\(.*?\)|(?<=\w{4})/.*|,|\S*\+\S*", " ", spoken).split()
     return list(dict.fromkeys(words)) or [name]
 
 
@@ -115,11 +119,15 @@ def _town(words: list[str]) -> str:
     return " ".join(words[: 2 if len(words[0]) <= 3 else 1])
 
 
-def _town_and_station(words: list[str]) -> str:
+def _shortened(words: list[str], others: list[list[str]]) -> str:
+    """A long name is cut to its town and the longest word that any others there lack."""
     whole, town = " ".join(words), _town(words)
+    if not others and (len(words[-1]) <= 3 or "." in words[-1]):
+        return town  # Such as "Hbf" or "hl.n.", which nobody says of a line.
     if len(whole) <= _LONGEST_PLACE or whole == town:
         return whole
-    return f"{town} {max(words[len(town.split()) :], key=len)}"
+    own = [word for word in words if others and not any(word in other for other in others)]
+    return f"{town} {max(own, key=len, default='')}".strip()
 
 
 def name_trains(source: Source, numbers: Container[str]) -> None:

@@ -36,11 +36,14 @@ def split_where_they_differ(line: FoundLine, source: Source) -> Iterator[FoundLi
         yield line
         return
     for direction, series in ways:
-        yield FoundLine([series], {(0, slot) for way, slot in line.resting if way == direction})
+        resting = {(0, slot) for way, slot in line.resting if way == direction}
+        yield FoundLine([series], resting, line.clashes)
 
 
 def _usual(series: Series, source: Source) -> Restrictions:
     """Those that most of its trains have, at stops of its model."""
+    if not source.restrictions:
+        return Restrictions()
     own = (source.restrictions.get(w.train.name, Restrictions()) for w in series.workings())
     return _at(Counter(own).most_common(1)[0][0], _stops(series))
 

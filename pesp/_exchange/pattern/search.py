@@ -22,6 +22,8 @@ class FoundLine:
     directions: list[Series]
     resting: set[tuple[int, int]] = field(default_factory=set)
     """By direction and slot, its trains that are left out of its service hours."""
+    clashes: bool = False
+    """Whether its models come closer to another line's than any real trains do."""
 
     @property
     def every(self) -> int:
