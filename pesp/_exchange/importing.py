@@ -17,7 +17,7 @@ from pesp._exchange.pattern.period import asked_period
 from pesp._exchange.source import Source
 from pesp._formats.timetable_csv import write_timetable
 from pesp._plan.model import Plan
-from pesp._plan.reader import plan_from_data, read_plan
+from pesp._plan.reader import read_plan
 from pesp._plan.spelling import tables_text
 from pesp._sheets.table import table_text
 from pesp._timetable.check import check
@@ -74,9 +74,6 @@ def import_plan(
         plan, timetable, day, broken = infer_rules(found, tables, guesses)
     if timetable and "demand" not in found.beside:
         tables["connections"] = [*found.connections, *planning.wishes(found, plan)]
-    with _blamed_on(source):
-        plan = plan_from_data(tables)
-    violations = check(plan, timetable) if timetable else []
     tables |= {key: name for key, (name, _) in found.beside.items()}
     said = [
         f"Imported from {found.format}.",
@@ -91,9 +88,11 @@ def import_plan(
         {"timetable.csv": timetable, "day.csv": day},
         differing,
     )
+    with _blamed_on(source):
+        plan = read_plan(files[0])
     return Imported(
         format=found.format,
-        plan=read_plan(files[0]),
+        plan=plan,
         timetable=timetable,
         day=day,
         off_pattern=differing.off_pattern,
@@ -101,7 +100,7 @@ def import_plan(
         assumed=tuple(found.assumed),
         dropped=tuple(found.dropped),
         broken=tuple(broken),
-        violations=tuple(violations),
+        violations=tuple(check(plan, timetable)) if timetable else (),
         files=files,
     )
 

@@ -27,11 +27,10 @@ class _Stretch(NamedTuple):
     """The stops of the portions that come from elsewhere, and of those that go on."""
 
 
-def add_couplings(tables: PlanTables, plan: Plan, services: Sequence[Service]) -> Iterator[str]:
+def add_couplings(tables: PlanTables, plan: Plan, services: Sequence[Service]) -> None:
     """Lines with the same times from stop to stop are one train there."""
     trains = {(s.id, way): train for s in services for way, train in enumerate(s.trains)}
     found = {(one.lines, one.route): one for one in _stretches(plan, trains)}
-    described = []
     while found:
         lines, route = key = next(iter(found))
         ways = [found.pop(key)]
@@ -45,8 +44,11 @@ def add_couplings(tables: PlanTables, plan: Plan, services: Sequence[Service]) -
         if joins := [time for way in ways for time in way.joins]:
             keys["join"] = duration(min(joins))
         tables.add("couplings", keys, f"guessed: they have the same times {tables.span(route)}")
-        described.append(f"{listing(lines, 'and')} ({tables.span(route)})")
-    yield from naming("Trains with the same times are portions of one train", described)
+
+
+def coupling_notes(tables: PlanTables, plan: Plan) -> Iterator[str]:
+    found = (f"{listing(one.lines, 'and')} ({tables.span(one.between)})" for one in plan.couplings)
+    yield from naming("Trains with the same times are portions of one train", found)
 
 
 def _stretches(plan: Plan, trains: dict[tuple[str, int], Train]) -> Iterator[_Stretch]:
@@ -60,10 +62,9 @@ def _stretches(plan: Plan, trains: dict[tuple[str, int], Train]) -> Iterator[_St
         return any(calls <= others for others in with_call.get(min(calls), ()))
 
     for starts in dict.fromkeys(_from_the_start(calls) for calls in together):
-        course = plan.course(min(starts))
-        legs = range(-min(starts).position, len(course.legs))
-        joined = groupby(legs, key=lambda leg: is_one_train(_further(starts, leg)))
-        for offsets in [list(some) for coupled, some in joined if coupled]:
+        legs = range(len(plan.course(min(starts)).legs))
+        joined = {leg: is_one_train(_further(starts, leg)) for leg in legs}
+        for offsets in [list(some) for coupled, some in groupby(legs, joined.get) if coupled]:
             yield from _between_stops(plan, trains, sorted(starts), [*offsets, offsets[-1] + 1])
 
 
@@ -81,7 +82,9 @@ def _trains_by_leg(plan: Plan, trains: dict[tuple[str, int], Train]) -> list[_To
             for call in calls
             if any(plan.can_meet(call.line, other.line) for other in calls if other != call)
         ]
-        if len({call.line for call in meeting}) == len(meeting) > 1:
+        intervals = sorted(plan.lines[call.line].every for call in meeting)
+        divide = not any(rarer % often for often, rarer in pairwise(intervals))
+        if len({call.line for call in meeting}) == len(meeting) > 1 and divide:
             found.append(frozenset(meeting))
     return list(dict.fromkeys(found))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pesp._exchange import planning, windows
 from pesp._exchange.calls import plain
 from pesp._exchange.evidence import track
-from pesp._exchange.evidence.couplings import add_couplings
+from pesp._exchange.evidence.couplings import add_couplings, coupling_notes
 from pesp._exchange.evidence.exceptions import Exceptions
 from pesp._exchange.evidence.passing_times import TrackRules, fit_passing_times, room_to_move
 from pesp._exchange.evidence.spacings import add_spacings
@@ -49,7 +49,7 @@ def infer_rules(source: Source, keys: Keys, guesses: bool) -> Findings:
         source.assumed += add_turnarounds(tables, source)
     plan = tables.plan()
     if not source.states_rules:
-        source.assumed += add_couplings(tables, plan, source.services)
+        add_couplings(tables, plan, source.services)
     single = _fit_times(source, tables, plan, track.open_sections(tables) if guesses else set())
     if guesses:
         track.guess_track(tables, single)
@@ -60,6 +60,7 @@ def infer_rules(source: Source, keys: Keys, guesses: bool) -> Findings:
     conflicts = track.widen(tables, plan, check(plan, checked, day=True)) if checked else []
     broken += _give_station_tracks(tables, plan, pattern, checked, guesses)
     track.drop_needless_keys(tables, plan)
+    source.assumed += coupling_notes(tables, plan)
     if guesses:
         source.assumed += track.track_notes(tables)
         source.assumed += add_spacings(tables, plan, match(plan, pattern)) if pattern else ()

@@ -1,13 +1,14 @@
 """Lines that interleave evenly, as spacings."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
-from pesp._base.words import listing
 from pesp._exchange.evidence.tables import PlanTables
 from pesp._exchange.source import Keys, naming
-from pesp._plan.model import CallKey, Plan
+from pesp._plan.keys import MAX_SPACED_PAIRS
+from pesp._plan.model import CallKey, Plan, SpacingPoint
 from pesp._plan.portions import Portions
 from pesp._plan.spacing import points_by_station
 from pesp._plan.spelling import duration
@@ -24,17 +25,22 @@ _MOST_LINES = 12
 def add_spacings(tables: PlanTables, plan: Plan, pattern: Pattern) -> Iterator[str]:
     """At the stations where they are even, and as even as they are there."""
     spaced: dict[frozenset[str], set[str]] = {}
+    room = MAX_SPACED_PAIRS
     for lines in sorted(_candidates(plan), key=lambda lines: (-len(lines), lines)):
-        tolerances = _tolerances(plan, pattern, lines)
+        points = points_by_station([plan.lines[id] for id in lines])
+        tolerances = {at: _tolerance(plan, pattern, here) for at, here in points.items()}
         even = {at: time for at, time in tolerances.items() if time is not None}
         covered = any(set(lines) < more and at >= even.keys() for more, at in spaced.items())
         if covered or len(even) < 2 or 2 * len(even) < len(tolerances):
             continue
+        room -= sum(math.comb(len(point.calls), 2) for at in even for point in points[at])
+        if room < 0:
+            break
         keys: Keys = {"lines": list(lines), "at": list(even)}
         keys["tolerance"] = duration(max(even.values()))
         tables.add("spacing", keys, f"guessed: they take turns {tables.span(even)}")
         spaced[frozenset(lines)] = set(even)
-    found = (listing(sorted(lines), "and") for lines in spaced)
+    found = (" + ".join(sorted(lines)) for lines in spaced)
     yield from naming("Lines that run at even intervals together have to stay so", found)
 
 
@@ -59,15 +65,12 @@ def _candidates(plan: Plan) -> set[tuple[str, ...]]:
     return {lines for lines in found if len(lines) > 1}
 
 
-def _tolerances(plan: Plan, pattern: Pattern, lines: tuple[str, ...]) -> dict[str, int | None]:
-    """By station, how far the gaps are from even, in whole steps. None if they are uneven."""
-    found: dict[str, int | None] = {}
-    for at, points in points_by_station([plan.lines[id] for id in lines]).items():
-        worst, allowed = 0.0, float(_MOST_UNEVEN)
-        for point in points:
-            times = [time for time, _ in times_at(plan, pattern, point)]
-            even = plan.period / len(times)
-            worst = max(worst, *(abs(gap - even) for gap in gaps(times, plan.period)))
-            allowed = min(allowed, max(_UNEVEN * even, min(60, even / 3)))
-        found[at] = int(-(-worst // plan.step) * plan.step) if worst <= allowed else None
-    return found
+def _tolerance(plan: Plan, pattern: Pattern, points: list[SpacingPoint]) -> int | None:
+    """How far the gaps at a station are from even, rounded up to steps. None if they are uneven."""
+    worst, allowed = 0.0, float(_MOST_UNEVEN)
+    for point in points:
+        times = [time for time, _ in times_at(plan, pattern, point)]
+        even = plan.period / len(times)
+        worst = max(worst, *(abs(gap - even) for gap in gaps(times, plan.period)))
+        allowed = min(allowed, max(_UNEVEN * even, min(60, even / 3)))
+    return math.ceil(worst / plan.step) * plan.step if worst <= allowed else None

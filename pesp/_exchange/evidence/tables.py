@@ -10,7 +10,7 @@ from pesp._plan.reader import plan_from_data
 from pesp._plan.spelling import Remarked
 from pesp._plan.station_names import StationNames
 
-_INFERRED = ("couplings", "turns", "spacing")
+_INFERRED = ("couplings", "turns")
 
 
 class PlanTables:
