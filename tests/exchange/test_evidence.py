@@ -61,7 +61,12 @@ def test_track_is_single_where_trains_never_meet_and_the_guess_is_marked():
 def test_a_station_has_the_tracks_that_a_crossing_needs_and_no_more():
     found = imported("S A:0 B:10-11 C:20-22 D:30", "S D:12 C:20-21 B:30-31 A:41")
     assert set(tracks(found).values()) == {1}
-    assert {id: one.tracks for id, one in found.plan.stations.items()} == {"A": 1, "B": 1, "C": 2, "D": 1}
+    assert {id: one.tracks for id, one in found.plan.stations.items()} == {
+        "A": 1,
+        "B": 1,
+        "C": 2,
+        "D": 1,
+    }
 
 
 def test_a_crossing_in_the_same_minute_lowers_that_section_alone():

@@ -13,6 +13,8 @@ from pesp._exchange.gtfs.hops import Ends, Hop, Hops, Route
 
 _DETOUR, _DETOUR_UNSEEN = 1.6, 1.3
 """How many times the straight line a way may be: any, and one with a turn that no trip makes."""
+_STRAIGHT = 1.02
+"""A new line could hardly be straighter than such a way, so high speed is no sign of one."""
 _LEAST_SHARE, _LEAST_SHARE_IN_DOUBT = 0.6, 0.87
 """Of the time that the slower trains would need without their stops."""
 _SLOW_KMH, _FAST_KMH = 80, 160
@@ -122,7 +124,9 @@ class Ways:
             return None if unseen else doubt
         needed = sum(step.seconds for step in steps)
         needed += (steps[0].stop_cost + steps[-1].stop_cost) / 2
-        share = _LEAST_SHARE_IN_DOUBT if unseen else self._least_share(hop, 3600 * km / hop.quick)
+        share = _LEAST_SHARE_IN_DOUBT if unseen else _LEAST_SHARE
+        if not unseen and detour > _STRAIGHT:
+            share = self._least_share(hop, 3600 * km / hop.quick)
         if hop.quick + _ROUNDING < needed * (share + _SHARE_PER_DETOUR * (detour - 1)):
             return None
         # A train is more easily slower than the others than faster.
