@@ -30,3 +30,7 @@ class Brief:
             refuse(message, "choose one")
         if self.fallback_hours and self.relax:
             refuse("a plan cannot both give up rules and fall back on single trains", "choose one")
+
+    @property
+    def moves_spare_time(self) -> bool:
+        return self.reserves.robust or self.energy

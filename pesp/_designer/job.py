@@ -10,7 +10,7 @@ from pesp._designer.failure import NoTimetable, failure
 from pesp._designer.optimisation import Optimisation
 from pesp._designer.result import Design, NoWorse
 from pesp._designer.review import review
-from pesp._designer.start import changed_lines, if_valid
+from pesp._designer.start import changed_lines, is_valid
 from pesp._designer.verification import analysed
 from pesp._network.workload import Workload
 from pesp._plan.model import Plan
@@ -104,7 +104,7 @@ class Job:
             result = replace(first, interrupted=True)
         else:
             guarded = brief.no_worse and brief.start is not None
-            if not (brief.stay_close or guarded or if_valid(amended, brief.start)):
+            if not (brief.stay_close or guarded or is_valid(amended, brief.start)):
                 brief = replace(brief, start=amendment.timetable, no_worse=False)
             result = Optimisation(amended, brief, limit).run()
             if not result.timetable and brief.reserves.kept_by(amended, amendment.timetable):

@@ -10,8 +10,8 @@ from pesp._designer.failure import failure
 from pesp._designer.kept_reserves import KeptReserves
 from pesp._designer.result import Design, LineEnergy, NoWorse, Robustness
 from pesp._designer.spreading import Spreading
-from pesp._designer.start import at_least_as_good, if_valid, start_times
-from pesp._designer.verification import design_of
+from pesp._designer.start import at_least_as_good, is_valid, start_times
+from pesp._designer.verification import analysed, design_of
 from pesp._instance.model import Instance, Ints
 from pesp._instance.verify import objective
 from pesp._network.builder import build
@@ -24,6 +24,7 @@ from pesp._solver.search import reaches
 from pesp._solver.solve import search, verified
 from pesp._solver.time_limit import TimeLimit
 from pesp._timetable.figures import costs
+from pesp._timetable.model import Timetable
 from pesp._timetable.pattern import match
 
 if TYPE_CHECKING:
@@ -69,7 +70,9 @@ class Optimisation:
         with limit.stage("building"):
             self._network = build(plan)
         with limit.stage("checking the start"):
-            self._valid_start = self._check_start()
+            self._start = start = self._check_start()
+            trades = not brief.no_worse or brief.reserves.punctuality or brief.moves_spare_time
+            self._valid_start = analysed(plan, start) if start and trades else None
         limit.expect({"preparing": 0.0})  # From here on it is part of the search's own time.
         self._until = limit.search_ends()
 
@@ -78,21 +81,21 @@ class Optimisation:
             return self._cheapest()
         if reason := self._why_trades_are_needed():
             return replace(self._cheapest(), no_worse=NoWorse(applies=False, reason=reason))
-        if self._valid_start:
-            return self._no_worse_than(self._valid_start)
+        if self._start:
+            return self._no_worse_than(self._start)
         return self._no_worse_than_mended()
 
     def _why_trades_are_needed(self) -> str | None:
         brief, start = self._brief, self._valid_start
         if brief.start is None:
             return "there is no start"
-        if brief.reserves.robust or brief.energy:
+        if brief.moves_spare_time:
             return f"spare time is moved for {'energy' if brief.energy else 'robustness'}"
         if brief.reserves.punctuality and not (start and start.punctuality_reached):
             return "the start does not reach the punctuality that is asked for"
         return None
 
-    def _no_worse_than(self, start: Design) -> Design:
+    def _no_worse_than(self, start: Timetable) -> Design:
         from pesp._designer.no_worse.search import NoWorseSearch
 
         with self._limit.stage("measuring the start"):
@@ -112,7 +115,7 @@ class Optimisation:
         if mended.timetable is None or mended.interrupted or brief.stay_close:
             return replace(mended, no_worse=NoWorse(applies=False, reason=reason))
         limit.expect({"verifying": Workload.of(self._plan).verifying})
-        result = self._no_worse_than(mended)
+        result = self._no_worse_than(mended.timetable)
         assert result.no_worse is not None
         return replace(result, no_worse=replace(result.no_worse, applies=False, reason=reason))
 
@@ -127,12 +130,10 @@ class Optimisation:
         outcome = self._save_energy(outcome, consumption)
         return self._verify(outcome)
 
-    def _check_start(self) -> Design | None:
-        start = self._brief.start
-        valid = if_valid(self._plan, start)
-        return (
-            valid if valid and start and self._brief.reserves.kept_by(self._plan, start) else None
-        )
+    def _check_start(self) -> Timetable | None:
+        plan, start = self._plan, self._brief.start
+        valid = start and is_valid(plan, start) and self._brief.reserves.kept_by(plan, start)
+        return start if valid else None
 
     def _work_out_consumption(self) -> "Consumption | None":
         if not self._brief.energy:
@@ -170,7 +171,7 @@ class Optimisation:
         brief = self._brief
         if brief.reserves.punctuality and not brief.stay_close:
             return _BEFORE_PUNCTUALITY
-        if brief.reserves.robust or brief.energy:
+        if brief.moves_spare_time:
             return _BEFORE_ENERGY if brief.energy else _BEFORE_ROBUSTNESS
         return 1.0 if brief.stay_close or self._limit.by_work else 1 - _SPREADING
 

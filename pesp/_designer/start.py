@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from pesp._designer.result import Design
-from pesp._designer.verification import analysed
 from pesp._instance.model import Ints
 from pesp._instance.verify import breaches
 from pesp._network.network import Network
@@ -70,10 +69,8 @@ def changed_lines(plan: Plan, before: Timetable, after: Timetable) -> tuple[str,
     return tuple(dict.fromkeys(changed))
 
 
-def if_valid(plan: Plan, start: Timetable | None) -> Design | None:
-    if start is None or on_the_track(plan, start) != start or check(plan, start):
-        return None
-    return analysed(plan, start)
+def is_valid(plan: Plan, start: Timetable | None) -> bool:
+    return start is not None and on_the_track(plan, start) == start and not check(plan, start)
 
 
 def at_least_as_good(given: Design, found: Design, keep: bool) -> Design:

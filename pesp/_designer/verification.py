@@ -12,7 +12,7 @@ from pesp._network.network import Network
 from pesp._network.times import to_timetable
 from pesp._plan.model import Plan
 from pesp._solver.result import Solution
-from pesp._stability.event_graph import event_graph
+from pesp._stability.event_graph import EventGraph, event_graph
 from pesp._stability.punctuality import punctuality
 from pesp._stability.stability import verified_stability
 from pesp._timetable.figures import costs
@@ -44,10 +44,10 @@ def design_of(network: Network, solution: Solution, start: Timetable | None = No
     return replace(result, status=status, bound=bound, interrupted=solution.interrupted)
 
 
-def analysed(plan: Plan, timetable: Timetable) -> Design:
-    """The figures of a timetable that has passed the check."""
+def analysed(plan: Plan, timetable: Timetable, graph: EventGraph | None = None) -> Design:
+    """The figures of a timetable that has passed the check. Its graph may be at hand."""
     pattern = match(plan, timetable)
-    graph = event_graph(plan, pattern)
+    graph = graph or event_graph(plan, pattern)
     travel = journeys(plan, pattern) if plan.demand else None
     return Design(
         status="feasible",

@@ -84,10 +84,11 @@ def track_order(plan: Plan, trips: Trips, turnarounds: Iterable[Arc]) -> Iterato
 def _in_the_same_hours(
     plan: Plan, found: list[_Tenure], periods: list[int]
 ) -> Iterator[list[_Tenure]]:
-    for period in periods:
-        lines = (plan.lines[one.claim.movement.line or ""] for one in found)
-        if some := [one for one, line in zip(found, lines, strict=True) if period in line.traffic]:
-            yield some
+    """Each different set of tenures whose lines are under way together."""
+    traffic = [plan.lines[one.claim.movement.line or ""].traffic for one in found]
+    sets = (tuple([k for k, own in enumerate(traffic) if period in own]) for period in periods)
+    for numbers in filter(None, dict.fromkeys(sets)):
+        yield [found[k] for k in numbers]
 
 
 def _whole_trains(found: list[_Tenure], trips: Trips, period: int) -> list[_Tenure]:
@@ -100,6 +101,9 @@ def _whole_trains(found: list[_Tenure], trips: Trips, period: int) -> list[_Tenu
     trains = []
     for train in sharing_a_track([one.ties for one in found]):
         first = found[min(train)]
+        if len(train) == 1:
+            trains.append(first)
+            continue
         # The portions are there at one moment at least, which tells how they lie to each other.
         portions = [_overlapping(found[k], first, period) for k in train]
         start, end = (
@@ -142,7 +146,10 @@ def _binding(ahead: _Tenure, followers: list[_Tenure]) -> Iterator[_Tenure]:
                 yield behind
         return
     entry = leave = 0
+    longest = max(rule.longest, 1, *(one.claim.movement.headway or 0 for one in followers))
     for before, behind in pairwise([ahead, *followers]):
+        if min(entry, leave) >= longest:
+            return
         step, least = rule.least(before.claim, behind.claim), rule.least(ahead.claim, behind.claim)
         entry, leave = entry + step.entry, leave + step.exit
         if before is ahead or least.entry > entry or least.exit > leave:

@@ -93,4 +93,18 @@ def safeguarded(
     ends = instance.tail[own], instance.head[own]
     changes = [*ends, instance.lower[own] + spare, instance.upper[own], instance.modulus[own]]
     rows |= set(map(tuple, np.stack(changes).T.tolist()))
+    rows |= set(map(tuple, _about_the_same_turns(network, times).T.tolist()))
     return instance.extended(*np.array(sorted(rows), dtype=np.int64).reshape(-1, 5).T)
+
+
+def _about_the_same_turns(network: Network, times: Ints) -> Ints:
+    """Columns of activities under which a round of vehicles can hardly gain or lose an interval."""
+    instance = network.instance
+    turns = np.isin([rule.kind for rule in network.activity_rules], ("turnaround", "vehicles"))
+    turns &= (instance.upper > instance.lower) & (instance.tail != instance.origin)
+    lasts, play = instance.lower + instance.slack(times), instance.modulus // 6
+    lower, upper = (
+        np.maximum(lasts - play, instance.lower),
+        np.minimum(lasts + play, instance.upper),
+    )
+    return np.stack([instance.tail, instance.head, lower, upper, instance.modulus])[:, turns]

@@ -28,6 +28,7 @@ from pesp._solver.run import Outcome, run_subproblem
 from pesp._solver.search import reaches
 from pesp._solver.time_limit import TimeLimit
 from pesp._stability.same_days import Replay
+from pesp._timetable.model import Timetable
 
 _SMALL = 600
 """Up to so many activities, the plan's own optimum is looked for first."""
@@ -44,10 +45,9 @@ _WORK_OF_JUDGING = 1e-4
 
 
 class NoWorseSearch:
-    def __init__(self, network: Network, start: Design, brief: Brief, limit: TimeLimit) -> None:
-        assert start.timetable is not None
-        self._network, self._start, self._brief, self._limit = network, start, brief, limit
-        self._judge = judge = Judge(network.plan, start.timetable)
+    def __init__(self, network: Network, start: Timetable, brief: Brief, limit: TimeLimit) -> None:
+        self._network, self._brief, self._limit = network, brief, limit
+        self._judge = judge = Judge(network.plan, start)
         self._best, self._verdict = judge.start, judge.of_the_start
         self._folding = fold(network.instance)
         self._dice = np.random.default_rng(brief.options.seed % 2**63)
@@ -189,7 +189,7 @@ class NoWorseSearch:
     def _result(self) -> Design:
         judge, best, bound = self._judge, self._best, self._bound
         improved = best is not judge.start
-        result = analysed(self._network.plan, best.timetable) if improved else self._start
+        result = analysed(self._network.plan, best.timetable, best.graph)
         if bound is not None and bound > best.objective + 1e-6:
             bound = None  # The start has times between the steps, of which it proves nothing.
         optimal = bound is not None and self._is_optimal()
