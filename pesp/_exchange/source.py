@@ -28,6 +28,8 @@ class Service:
     """Where the source has them: by a station for its dwell, and by two for the run."""
     borders: frozenset[str] = frozenset()
     """The ends of its route at which its trains go on outside the region that was cut out."""
+    source_line: str | None = None
+    """The source's own name of the line, of which there may be several services."""
 
 
 @dataclass

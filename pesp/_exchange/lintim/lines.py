@@ -52,6 +52,7 @@ def add_lines(
         service = _service(
             ids[number], data.period // count, ways, data.unit, source.timed, instant
         )
+        service.source_line = names.get(number)
         source.services.append(service)
         traffic += _passages(line, ways, service.every)
         if count != line.frequency:

@@ -73,7 +73,8 @@ def _service(drawing: Drawing, piece: TrainrunPiece) -> Service:
     if service := drawn_times(drawing.time_category(piece.trainrun)).service():
         keys["service"] = service
     every, _ = drawing.frequency(piece.trainrun)
-    return Service(piece.id, every, tuple(trains), keys, _least_dwells(drawing, piece))
+    dwells, label = _least_dwells(drawing, piece), drawing.label(piece.trainrun)
+    return Service(piece.id, every, tuple(trains), keys, dwells, source_line=label)
 
 
 def _train(drawing: Drawing, line: str, way: Itinerary, times: list[int]) -> Train:
