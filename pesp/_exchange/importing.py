@@ -14,6 +14,7 @@ from pesp._exchange.detection import read_source
 from pesp._exchange.evidence.inference import infer_rules
 from pesp._exchange.pattern.differences import Differences, differences
 from pesp._exchange.pattern.period import asked_period
+from pesp._exchange.region import border_tables, cut_region
 from pesp._exchange.source import Source
 from pesp._formats.timetable_csv import write_timetable
 from pesp._plan.model import Plan
@@ -54,6 +55,8 @@ def import_plan(
     encoding: str | None = None,
     period: float | None = None,
     guesses: bool = True,
+    lines: Collection[str] = (),
+    stations: Collection[str] = (),
 ) -> Imported:
     """Make a plan, and the timetables that it has, from another program's data.
 
@@ -65,13 +68,17 @@ def import_plan(
         encoding: That of a file that is not Unicode, such as "cp1257"; by default it is guessed.
         period: That of the pattern to find in a day, in minutes; by default at most 120.
         guesses: Whether to add the rules that the trains suggest, such as single track.
+        lines: Import only the region of these lines' routes.
+        stations: Import only the region of these stations, and of the trains' ways between them.
     """
     check_output(os.path.join(folder, "plan.toml"), [source])
     with named_encoding(encoding):
         found = read_source(source, date, modes, asked_period(period))
+    cut_region(found, lines, stations)
     tables = planning.plan_tables(found)
     with _blamed_on(source):
         plan, timetable, day, broken = infer_rules(found, tables, guesses)
+    tables["fixed"] = border_tables(found, plan)
     if timetable and "demand" not in found.beside:
         tables["connections"] = [*found.connections, *planning.wishes(found, plan)]
     tables |= {key: name for key, (name, _) in found.beside.items()}

@@ -6,7 +6,8 @@ from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from pesp._exchange.region_choice import Route, Sections, chosen_sections, sections_of, station_name
+from pesp._exchange.pattern.names import station_name
+from pesp._exchange.region_choice import Route, Sections, chosen_sections, sections_of
 from pesp._exchange.region_parts import (
     Span,
     heading,
@@ -145,16 +146,14 @@ def _note_lines(source: Source, cut: Mapping[str, _CutLine], inside: set[str]) -
 
 def _cut_day(source: Source, sections: Sections, cut: Mapping[str, _CutLine]) -> None:
     """Cut the day's trains, and all that is kept by their names."""
-    namer, irregular = Namer(train.name for train in source.day), set(source.off_pattern)
-    day, off_pattern, restrictions = list[Train](), [], {}
+    namer = Namer(train.name for train in source.day)
+    day, restrictions = list[Train](), {}
     starting, ending = {}, {}
     for train in source.day:
         route = route_of(train)
         for span, name in _named_parts(source, train.name, route, sections, namer).items():
             line = _line_of_part(train, span, cut)
             day.append(replace(train_part(train, span), name=name, line=line or train.line))
-            if train.name in irregular or not line:
-                off_pattern.append(name)
             if own := source.restrictions.get(train.name):
                 between = span.of(route)[1:-1]
                 kept = (tuple(at for at in kind if at in between) for kind in own)
@@ -163,7 +162,7 @@ def _cut_day(source: Source, sections: Sections, cut: Mapping[str, _CutLine]) ->
                 starting[train.name] = name
             if span.last == len(route) - 1:
                 ending[train.name] = name
-    source.day, source.off_pattern = day, off_pattern
+    source.day = day
     source.restrictions = {name: own for name, own in restrictions.items() if any(own)}
     source.forms = {
         ending[name]: starting[onward]

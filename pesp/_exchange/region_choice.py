@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from pesp._base.errors import refuse
 from pesp._base.words import listing, nearest, show, tidy
+from pesp._exchange.pattern.names import station_name
 from pesp._exchange.source import Source, naming, route_of
 
 Route = tuple[str, ...]
@@ -39,10 +40,6 @@ def chosen_sections(source: Source, lines: Collection[str], stations: Collection
 
 def sections_of(routes: Iterable[Route]) -> Sections:
     return {frozenset(ends) for route in routes for ends in pairwise(route)}
-
-
-def station_name(source: Source, id: str) -> str:
-    return str(source.stations[id].get("name", id))
 
 
 def _ways(route: Route, named: Collection[str]) -> Iterator[Route]:

@@ -14,6 +14,10 @@ from pesp._sheets.times_of_day import DAY
 from pesp._timetable.model import Train, Visit
 from pesp._timetable.times import arrival, departure
 
+_MOST_HOURS = 100
+_LATEST = 3 * DAY
+"""What a plan takes: entries in a line's `service`, and seconds from 0:00."""
+
 
 class Span(NamedTuple):
     """The positions on a route at which a part of it begins and ends."""
@@ -98,7 +102,9 @@ def service_part(service: Service, span: Span, id: str) -> Service:
             part.keys[key] = kept
     part.keys["turnaround"] = _turnaround(part)
     if "service" in part.keys:
-        part.keys["service"] = _hours(service, part)
+        hours = _hours(service, part, same_trains=True)
+        fits = len(hours) <= _MOST_HOURS
+        part.keys["service"] = hours if fits else _hours(service, part, same_trains=False)
     return part
 
 
@@ -115,15 +121,19 @@ def _turnaround(part: Service) -> Keys | bool:
     return False if part.borders >= {route[0], route[-1]} else turns
 
 
-def _hours(service: Service, part: Service) -> list[Keys]:
-    """The service hours, each direction's later by the time that it takes to reach the region."""
+def _hours(service: Service, part: Service, *, same_trains: bool) -> list[Keys]:
+    """The service hours, each direction's later by the time that it takes to reach the region.
+
+    Thinning counts from 0:00, and so may keep other trains than it did. With `same_trains`, such
+    hours become an entry for each train.
+    """
     found: list[Keys] = []
     for hours in service.keys["service"]:
         by_heading = {}
         for direction, (before, after) in enumerate(zip(service.trains, part.trains, strict=True)):
             if is_towards(hours, route_of(before), direction):
                 start, delay = departure(before, 0), departure(after, 0) - departure(before, 0)
-                later = list(_later(hours, start, service.every, delay))
+                later = list(_later(hours, start, service.every, delay, same_trains))
                 by_heading[heading(route_of(after), direction)] = later
         first, *others = by_heading.values()
         if "towards" not in hours and all(other == first for other in others):
@@ -133,21 +143,26 @@ def _hours(service: Service, part: Service) -> list[Keys]:
     return found
 
 
-def _later(hours: Keys, start: int, every: int, delay: int) -> Iterator[Keys]:
-    """Hours that hold the same trains, if these start later by `delay`."""
+def _later(hours: Keys, start: int, every: int, delay: int, same_trains: bool) -> Iterator[Keys]:
+    """The hours for trains that start later by `delay`. Whole intervals stay whole."""
     begin, end = _seconds(hours["from"]), _seconds(hours["to"])
     if end <= begin:
         end += DAY
-    thinned, first = round(60 * float(hours.get("every", 0))) or every, start % every
-    if (first + delay) % thinned < every:
-        yield hours | {"from": clock(begin + delay), "to": clock(end + delay)}
-        return
-    # Thinning counts from 0:00, and would keep other trains than it did.
-    plain = {key: value for key, value in hours.items() if key != "every"}
-    for time in range(begin + (first - begin) % thinned + delay, end + delay, thinned):
-        yield plain | {"from": clock(time), "to": clock(time + 60)}
+    thinned, first = _seconds(f"0:{hours.get('every', 0)}") or every, start % every
+    intervals = (first + delay) // every * every
+    if same_trains and intervals % thinned:
+        hours = {key: value for key, value in hours.items() if key != "every"}
+        starts = range(begin + (first - begin) % thinned, end, thinned)
+        spans = [(time - first + intervals, time - first + intervals + every) for time in starts]
+    else:
+        shift = delay if begin % every or end % every else intervals
+        spans = [(begin + shift, end + shift)]
+    for begin, end in spans:
+        if begin < _LATEST:
+            yield hours | {"from": clock(begin), "to": clock(min(end, _LATEST))}
 
 
 def _seconds(time: str) -> int:
-    """Of a time of day as `clock` writes it."""
-    return sum(int(n) * unit for n, unit in zip(time.split(":"), (3600, 60, 1), strict=False))
+    """Of hours, minutes and perhaps seconds with colons between them."""
+    parts = zip(time.split(":"), (3600, 60, 1), strict=False)
+    return round(sum(float(number) * unit for number, unit in parts))

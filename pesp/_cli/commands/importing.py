@@ -27,6 +27,18 @@ from pesp._cli.exits import Exit
     is_flag=True,
     help="Guess no single track, station tracks, turnarounds or spacings.",
 )
+@click.option(
+    "--lines",
+    multiple=True,
+    metavar="A,B",
+    help="Only the region of these lines' routes. May be repeated.",
+)
+@click.option(
+    "--stations",
+    multiple=True,
+    metavar="A,B",
+    help="Only the region of these stations and the ways between them. May be repeated.",
+)
 @options.encoding
 @options.json
 def import_(
@@ -36,6 +48,8 @@ def import_(
     modes: tuple[str, ...],
     period: float | None,
     no_guesses: bool,
+    lines: tuple[str, ...],
+    stations: tuple[str, ...],
     as_json: bool,
 ) -> Exit:
     """Turn SOURCE into a plan, and say what was assumed and what was dropped.
@@ -45,7 +59,14 @@ def import_(
     """
     wanted = [mode.lower() for given in modes for mode in options.names(given)]
     found = pesp.import_plan(
-        source, target, date=date, modes=wanted, period=period, guesses=not no_guesses
+        source,
+        target,
+        date=date,
+        modes=wanted,
+        period=period,
+        guesses=not no_guesses,
+        lines=lines,
+        stations=stations,
     )
     if as_json:
         names = ("format", "files", "assumed", "dropped", "broken", "off_pattern", "unmatched")

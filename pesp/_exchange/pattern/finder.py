@@ -118,7 +118,7 @@ def _add_services(source: Source, lines: Sequence[FoundLine], names: Sequence[st
         models = tuple(replace(series.model.train, line=id) for series in line.directions)
         keys = source.line_keys.get(line.directions[0].model.train.line or "", {})
         keys = keys | {"service": service_keys(line)} | restrictions.keys()
-        source.services.append(Service(id, line.every, models, keys))
+        source.services.append(Service(id, line.every, models, keys, source_line=label_of(line)))
         for direction, series in enumerate(line.directions):
             own = of_direction(line, direction, source)
             kept |= {working.train.name: own for working in series.workings()}
