@@ -27,7 +27,7 @@ from pesp._timetable.waits import waits
 
 _COMPARED_EVENTS = 30_000_000
 """Of all simulated days together. A difference is then good to about a twentieth of a point."""
-_FEWEST_DAYS, _MOST_DAYS = 16, 4000
+_MOST_DAYS = 4096
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -182,7 +182,7 @@ def _punctualities(*sides: _Side) -> list[float | None]:
 
 
 def days_to_compare(graph: EventGraph) -> int:
-    return days_within(graph, _COMPARED_EVENTS, _FEWEST_DAYS, _MOST_DAYS)
+    return days_within(graph, _COMPARED_EVENTS, _MOST_DAYS)
 
 
 def _changed_gaps(before: _Side, after: _Side) -> tuple[ChangedGap, ...]:

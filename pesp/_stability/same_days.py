@@ -7,14 +7,13 @@ import math
 import zlib
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pesp._maxplus.howard import Indices, Integers
 from pesp._plan.model import Punctuality
-from pesp._shortest import Floats, ranks
+from pesp._shortest import Floats
 from pesp._stability.event_graph import EventGraph
 from pesp._stability.random_days import Disturbance, primary_chances
 from pesp._stability.trips import Trip
@@ -22,37 +21,31 @@ from pesp._stability.trips import Trip
 Seconds = NDArray[np.int16]
 
 LONGEST = 16_000
-"""Seconds at which a delay is cut off, so that two add up within 16 bits."""
+"""Seconds at which a delay or a slack is cut off, so that two add up within 16 bits."""
 _FACES = 2**16
-_CELLS_AT_ONCE = 12_000_000
-
-
-class _Batch(NamedTuple):
-    """Arcs that can be followed at once: no two have the same head, or the same tail."""
-
-    arcs: Indices
-    tail: Indices
-    head: Indices
-    tokens: int
-    on_board: bool
+_DAYS_AT_ONCE = 32
+"""They fill the processor's vector registers, so the days come in multiples of this."""
+_CELLS_AT_ONCE = 7_000_000
 
 
 def periods_of_a_day(graph: EventGraph) -> int:
     return math.ceil(Disturbance().hours * 3600 / graph.period)
 
 
-def days_within(graph: EventGraph, cells: float, least: int, most: int) -> int:
-    """As many days as have about so many events together."""
-    return int(np.clip(cells // (len(graph.time) * periods_of_a_day(graph)), least, most))
+def days_within(graph: EventGraph, cells: float, most: int) -> int:
+    """About as many days as have so many events together, in whole blocks."""
+    blocks = round(cells / (len(graph.time) * periods_of_a_day(graph) * _DAYS_AT_ONCE))
+    return _DAYS_AT_ONCE * max(1, min(blocks, most // _DAYS_AT_ONCE))
 
 
 def primary_delays(graph: EventGraph, wanted: Punctuality, days: int, seed: int) -> list[Seconds]:
     """In blocks of days, each by event, period and day. Every course has dice of its own."""
     periods, blocks = periods_of_a_day(graph), []
     faces = np.rint(primary_chances(graph, wanted.chance) * _FACES).astype(np.int32)
-    count = math.ceil(days / days_within(graph, _CELLS_AT_ONCE, 16, days))
-    for number in range(count):
-        block = np.zeros((len(graph.time), periods, math.ceil(days / count)), dtype=np.int16)
+    widest = days_within(graph, _CELLS_AT_ONCE, days)
+    width = next(width for width in range(widest, 0, -_DAYS_AT_ONCE) if days % width == 0)
+    for number in range(days // width):
+        block = np.zeros((len(graph.time), periods, width), dtype=np.int16)
         for course, trips in _courses(graph):
             own = slice(trips[0].first, trips[-1].events.stop)
             dice = np.random.default_rng([seed % 2**63, number, zlib.crc32(ascii(course).encode())])
@@ -72,77 +65,52 @@ class Replay:
         self.graph = graph
         self.rows, self.laps = _counterparts(graph, like)
         """For each event, the one whose delays it gets, and how many periods later."""
-        self._periods, self._depth = periods_of_a_day(graph), int(graph.tokens.max(initial=0))
         self._arrivals = np.flatnonzero(graph.at_stop & ~graph.departs)
-        self._starts = np.array([trip.first for trip in graph.trips])
-        self._batches = list(_batches(graph))
+        starts = np.diff(graph.trip, prepend=-1)
+        self._draws = np.stack([self.rows, self.laps, starts], axis=1)
+        self._order = np.argsort(
+            np.where(graph.tokens, -1, graph.levels()[graph.head]), kind="stable"
+        )
+        self._depth = int(graph.tokens.max(initial=0))
 
     def on_time(
         self, days: Sequence[Seconds], limits: Sequence[int], slack: Integers | None = None
     ) -> Floats:
         """For each limit and each day, the share of arrivals at stops that are less late."""
-        room, counts = self._room(slack), []
+        from pesp._stability.replay_kernels import pass_on
+
+        arcs, delay, shares = self._arcs(slack), self._no_delay(days[0]), []
         for block in days:
-            count = np.zeros((len(limits), block.shape[2]))
-            for delay in self._run(block, room):
-                late = delay[self._arrivals]
-                count += [(late < min(x, LONGEST)).sum(axis=0, dtype=np.int32) for x in limits]
-            counts.append(count)
-        shares: Floats = np.hstack(counts) / (self._periods * len(self._arrivals))
-        return shares
+            pass_on(arcs, self._draws, block, delay)
+            late = delay[self._depth :].take(self._arrivals, axis=1).reshape(-1, block.shape[2])
+            counts = [(late < min(x, LONGEST)).sum(axis=0, dtype=np.int32) for x in limits]
+            shares.append(np.array(counts) / len(late))
+        return np.hstack(shares)
 
     def worth_of_slack(self, block: Seconds, slack: Integers, harm: NDArray[np.float32]) -> Floats:
         """For each arc, by how much a second more of slack lowers the mean loss of an arrival.
 
-        `harm` is what a second more adds to an arrival's loss, by its delay. It is handed back
-        from each late event along the arc that made it late.
+        `harm` is what a second more adds to an arrival's loss, by its delay.
         """
-        room, worth = self._room(slack), np.zeros(len(slack))
-        delays = list(self._run(block, room))
-        blame = [np.zeros(delays[0].shape, dtype=np.float32) for _ in range(self._depth + 1)]
-        on_time = np.zeros_like(delays[0])
-        for period in reversed(range(self._periods)):
-            delay, primary = delays[period], self._primary(block, period)
-            blame[0][self._arrivals] += harm[delay[self._arrivals]]
-            needed = np.maximum(delay, 1)
-            for arcs, tail, head, tokens, on_board in reversed(self._batches):
-                offer = (delays[period - tokens] if tokens <= period else on_time)[tail]
-                offer -= room[arcs]
-                if on_board:
-                    offer += primary[head]
-                due = blame[0][head]
-                handed = due * (offer >= needed[head])
-                blame[0][head] = due - handed
-                blame[tokens][tail] += handed
-                worth[arcs] += handed.sum(axis=1)
-            blame[0].fill(0)
-            blame = [*blame[1:], blame[0]]
-        return worth / (self._periods * len(self._arrivals) * block.shape[2])
+        from pesp._stability.replay_kernels import hand_back, pass_on
 
-    def _room(self, slack: Integers | None) -> Seconds:
-        seconds = self.graph.slack if slack is None else slack
-        return np.minimum(seconds, LONGEST).astype(np.int16)[:, None]
+        arcs, delay = self._arcs(slack), self._no_delay(block)
+        pass_on(arcs, self._draws, block, delay)
+        blame, worth = np.zeros(delay.shape, dtype=np.float32), np.zeros(len(arcs))
+        blame[:, self._arrivals] = harm.take(delay.take(self._arrivals, axis=1))
+        hand_back(arcs, self._draws, block, delay, blame, worth)
+        worth[self._order] = worth / (len(self._arrivals) * block[0].size)
+        return worth
 
-    def _primary(self, block: Seconds, period: int) -> Seconds:
-        return block[self.rows, (period - self.laps) % self._periods]
+    def _arcs(self, slack: Integers | None) -> Indices:
+        graph = self.graph
+        room = np.minimum(graph.slack if slack is None else slack, LONGEST)
+        columns = [graph.tail, graph.head, graph.tokens, room, graph.on_board]
+        return np.stack(columns, axis=1)[self._order]
 
-    def _run(self, block: Seconds, room: Seconds) -> Iterator[Seconds]:
-        """The delays of each period in turn, by event and day."""
-        past = [np.zeros((len(self.rows), block.shape[2]), dtype=np.int16)] * (self._depth + 1)
-        rooms = [room[batch.arcs] for batch in self._batches]
-        for period in range(self._periods):
-            primary = self._primary(block, period)
-            delay = np.zeros_like(primary)
-            delay[self._starts] = primary[self._starts]
-            past = [delay, *past[:-1]]
-            for (_, tail, head, tokens, on_board), slack in zip(self._batches, rooms, strict=True):
-                offer = past[tokens].take(tail, axis=0)
-                offer -= slack
-                if on_board:
-                    offer += primary.take(head, axis=0)
-                    np.minimum(offer, LONGEST, out=offer)
-                delay[head] = np.maximum(offer, delay.take(head, axis=0), out=offer)
-            yield delay
+    def _no_delay(self, block: Seconds) -> Seconds:
+        events, periods, days = block.shape
+        return np.zeros((self._depth + periods, events, days), dtype=np.int16)
 
 
 def _courses(graph: EventGraph) -> Iterator[tuple[tuple[str, int], list[Trip]]]:
@@ -162,16 +130,3 @@ def _counterparts(graph: EventGraph, like: EventGraph) -> tuple[Indices, Indices
             rows[trip.events] = trips[number - first].events
             later[trip.events] = laps + (period if number < first else 0)
     return rows, (graph.time + later) // period
-
-
-def _batches(graph: EventGraph) -> Iterator[_Batch]:
-    level, events = graph.levels(), len(graph.time)
-    keys = [np.where(graph.tokens, 0, level[graph.head] + 1), graph.tokens, graph.on_board]
-    group = np.unique(np.stack(keys), axis=1, return_inverse=True)[1].ravel()
-    for ends in (graph.head, graph.tail):
-        turn = ranks(group * events + ends)
-        group = np.unique(group * len(turn) + turn, return_inverse=True)[1]
-    order = np.argsort(group, kind="stable")
-    for arcs in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-        tokens, on_board = int(graph.tokens[arcs[0]]), bool(graph.on_board[arcs[0]])
-        yield _Batch(arcs, graph.tail[arcs], graph.head[arcs], tokens, on_board)

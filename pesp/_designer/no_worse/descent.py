@@ -19,17 +19,19 @@ from pesp._solver.clock import Clock
 from pesp._solver.convex_shifts import cheapest_shifts
 from pesp._stability.same_days import LONGEST, Replay, days_within, primary_delays
 
-_FITTED_EVENTS, _TRIED_EVENTS = 3e6, 12e6
+_FITTED_EVENTS, _TRIED_EVENTS = 6e6, 13e6
 """Of the days from which a step is worked out, and of those on which it is tried."""
 _WORK_OF_AN_EVENT = 1e-8
 _REACH = 3
 """Strides by which the time between two events may change in a step."""
 _PRICES = 4
 """Of lateness, that a step tries."""
+_PRICE_RANGE = 16
+"""Lateness never costs less than the first price over this, so slack that is free is taken."""
 _FRICTIONS = 0.03, 3.0
 """The least and the most, as a share of what time on board usually costs."""
 _RARELY = 1e-3
-_MOVED = 0.2
+_MOVED = 0.05
 """The share of events that is expected to move across the period's end."""
 
 
@@ -47,7 +49,7 @@ class OwnDays:
 
     def __init__(self, network: Network, judge: Judge, dice: np.random.Generator) -> None:
         graph = judge.start.graph
-        self.count = days_within(graph, _TRIED_EVENTS, 16, 1000)
+        self.count = days_within(graph, _TRIED_EVENTS, 1024)
         seed = int(dice.integers(1, 2**62))
         self.delays = primary_delays(graph, network.plan.punctuality, self.count, seed)
         self.of_the_start = judge.replay.on_time(self.delays, judge.limits)
@@ -79,6 +81,7 @@ class Descent:
         """The cost of a step more on board of one train."""
         self._price = 0.05 * self._usual * judge.start.on_board / plan.step
         """Of as much lateness again as the start has."""
+        self._prices = self._price / _PRICE_RANGE, self._price * _PRICE_RANGE**2
         self._price_on_board, self._friction = 0.0, 0.3
         self._worth: Floats | None = None
         self.point = self._tried(np.zeros(len(leeway.lines), dtype=np.int64))
@@ -88,12 +91,13 @@ class Descent:
         """The lateness that it has too much, as a share of the start's. Negative if it has room."""
         return float(((point.shortfall + self.correction) / self._late).max())
 
-    def step(self) -> None:
+    def step(self) -> bool:
+        """Whether it found anything to try."""
         self._learn_worth()
         shifts, before = self._proposal(), self.point
         if not shifts.any() or not self._keeps_the_rules(before.shifts + shifts):
             self._friction = max(self._friction / 2, _FRICTIONS[0])
-            return
+            return False
         after = self._tried(before.shifts + shifts)
         self.points.append(after)
         pays = self._merit(after) < self._merit(before)
@@ -101,6 +105,7 @@ class Descent:
         if pays:
             self.point = after
         self._adapt()
+        return True
 
     def _merit(self, point: Point) -> float:
         on_board = self._price_on_board * point.on_board / self._network.plan.step
@@ -142,7 +147,7 @@ class Descent:
     def _learn_worth(self) -> None:
         """Go half way to what new days show, which evens out their chance."""
         graph, wanted = self._replay.graph, self._network.plan.punctuality
-        days, seed = days_within(graph, _FITTED_EVENTS, 16, 400), self._dice.integers(1, 2**62)
+        days, seed = days_within(graph, _FITTED_EVENTS, 512), self._dice.integers(1, 2**62)
         block = primary_delays(graph, wanted, days, int(seed))[0]
         harm = _harm(self._judge.limits, self._emphasis / self._late).astype(np.float32)
         of_arcs = self._replay.worth_of_slack(block, self._slack(self.point.shifts), harm)
@@ -167,6 +172,7 @@ class Descent:
 
         allowed, too_low, enough = -self.lack(self.point), 0.0, math.inf
         price, best = self._price, self.point.shifts
+        leap = 1.5 if self.point.shifts.any() else 3.0
         for _ in range(_PRICES):
             shifts = cheapest_shifts(
                 links, costs + price * lateness, leeway.lines, dice, self._clock
@@ -181,7 +187,9 @@ class Descent:
             if too_low and enough < math.inf:
                 price = math.sqrt(too_low * enough)
             else:
-                price *= 1.5 if too_low else 1 / 1.5
+                price *= leap if too_low else 1 / leap
+            if not self._prices[0] <= price <= self._prices[1]:
+                break
         return stride * best
 
 

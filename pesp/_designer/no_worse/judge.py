@@ -29,7 +29,7 @@ _ROUNDING = 1e-6
 
 
 class Candidate:
-    """A timetable that has passed the check, with what it is judged by."""
+    """A timetable that keeps the rules, with what it is judged by."""
 
     def __init__(self, plan: Plan, timetable: Timetable) -> None:
         self._plan, self.timetable = plan, timetable

@@ -21,6 +21,7 @@ from pesp._instance.model import Instance, Ints
 from pesp._instance.verify import breaches
 from pesp._network.network import Network
 from pesp._network.times import to_timetable
+from pesp._separations.movement import conflicts_by_track
 from pesp._solver.conflicts import FeasibilityOracle
 from pesp._solver.reduction import fold
 from pesp._solver.result import Progress
@@ -32,6 +33,8 @@ from pesp._timetable.model import Timetable
 
 _SMALL = 600
 """Up to so many activities, the plan's own optimum is looked for first."""
+_BRIEFLY = 1.5
+"""Seconds for each search of a small plan."""
 _PATIENCE = 15
 """Steps without a gain, after which a descent ends."""
 _JUDGING = 0.2
@@ -49,17 +52,20 @@ class NoWorseSearch:
         self._network, self._brief, self._limit = network, brief, limit
         self._judge = judge = Judge(network.plan, start)
         self._best, self._verdict = judge.start, judge.of_the_start
+        self._tracks_matter = any(map(conflicts_by_track, network.plan.stations.values()))
+        """To who waits for whom. If not, only the last timetable needs its tracks."""
         self._folding = fold(network.instance)
         self._dice = np.random.default_rng(brief.options.seed % 2**63)
         self._times: Ints | None = None
         """The network's, of the best timetable or near it."""
         self._bound: float | None = None
+        self._overtime = 0.0
         self._judging = self._stepping = 0.0
         """How long the last verdict took, and the last step."""
 
     def run(self, until: float) -> Design:
         """On Ctrl-C it gives the best that is confirmed."""
-        interrupted = False
+        interrupted, self._overtime = False, self._limit.overtime() / 2
         try:
             if not self._brief.stay_close:
                 self._search(until)
@@ -73,16 +79,16 @@ class NoWorseSearch:
         self._report()
         options = self._brief.options
         self._times = first = completed(network, judge.start.timetable, options, limit, until)
-        if first is None or not limit.before(until):
+        if first is None or not self._has_time(until, 0):
             return
         small = network.instance.activities <= _SMALL
         if small:
-            self._try_the_optimum(first, min(limit.share(0.2, until), limit.now() + 2))
+            self._try_the_optimum(first, min(limit.share(0.2, until), limit.now() + _BRIEFLY))
         if self._is_optimal() or self._verdict.punctuality is None:
             return
         days = OwnDays(network, judge, self._dice)
         self._descend(first if self._times is None else self._times, days, until)
-        self._reorder(first, days, until, _FRUITLESS if small else math.inf)
+        self._reorder(first, days, until, small)
 
     def _try_the_optimum(self, times: Ints, until: float) -> None:
         """Without any safeguard, so that its bound holds for the plan."""
@@ -92,12 +98,13 @@ class NoWorseSearch:
         if outcome.times is not None:
             self._offer(outcome.times)
 
-    def _reorder(self, first: Ints, days: OwnDays, until: float, patience: float) -> None:
+    def _reorder(self, first: Ints, days: OwnDays, until: float, small: bool) -> None:
         """Search with a price on too little slack, and descend from what that finds."""
         network, judge, limit = self._network, self._judge, self._limit
         oracle = FeasibilityOracle(self._brief.options, limit, until)
         trials, graph = Trials(network, self._brief.reserves, oracle, 1.0), judge.start.graph
         fruitless = 0
+        patience, longest = (_FRUITLESS, _BRIEFLY) if small else (math.inf, math.inf)
         while fruitless < patience and limit.before(until - 8 * (self._judging + self._stepping)):
             assert self._times is not None
             best, trial = self._best, trials.of(self._times)
@@ -108,7 +115,7 @@ class NoWorseSearch:
             begin = first if breaches(guarded, self._times) else self._times
             if breaches(guarded, begin):
                 return
-            ends = min(limit.share(0.5, until), limit.now() + (2 if patience < math.inf else 1e9))
+            ends = min(limit.share(0.4, until), limit.now() + longest)
             found = self._solved(guarded, begin, ends).times
             if found is not None and (found != begin).any():
                 self._descend(found, days, until)
@@ -133,26 +140,32 @@ class NoWorseSearch:
         leeway = Leeway(network, self._folding, judge, times, replay.graph)
         descent = Descent(network, judge, leeway, replay, days, self._dice, limit)
         stalled, judged, cheapest = 0, -math.inf, math.inf
-        while stalled < _PATIENCE and limit.before(until - self._stepping - 2 * self._judging):
+        while stalled < _PATIENCE and self._has_time(until, self._stepping + self._judging):
             began = limit.now()
-            descent.step()
+            stalled += 1 if descent.step() else 3
             self._stepping = limit.now() - began
             self._report()
-            point = self._promising(descent)
-            gains = point is not None and point.cost < cheapest
-            stalled = 0 if gains else stalled + 1
-            cheapest = min(cheapest, point.cost) if point else cheapest
-            if point and limit.now() >= judged + self._judging / _JUDGING:
+            if (point := self._promising(descent)) is None:
+                continue
+            if point.cost < cheapest:
+                stalled, cheapest = 0, point.cost
+            if self._best is judge.start or limit.now() >= judged + self._judging / _JUDGING:
                 self._confirm(descent, point)
                 judged = limit.now()
-        while (point := self._promising(descent)) and limit.before(until - self._judging):
+        while (point := self._promising(descent)) and self._has_time(until, self._judging / 2):
             self._confirm(descent, point)
+
+    def _has_time(self, until: float, needed: float) -> bool:
+        """Without any gain, it may use some of what is kept back for the later stages."""
+        overtime = self._overtime if self._best is self._judge.start else 0.0
+        return self._limit.before(until + overtime - needed)
 
     def _promising(self, descent: Descent) -> Point | None:
         """The cheapest point that should pass, if it would be a gain."""
         ceiling = self._best.objective - 1e-6
-        points = (p for p in descent.points if p.cost < ceiling and p.on_board <= 0)
-        return min((p for p in points if descent.lack(p) <= 0), key=lambda p: p.cost, default=None)
+        gains = (p for p in descent.points if p.cost < ceiling and p.on_board <= 0)
+        passing = (point for point in gains if descent.lack(point) <= 0)
+        return min(passing, key=lambda p: (round(p.cost, 6), descent.lack(p)), default=None)
 
     def _confirm(self, descent: Descent, point: Point) -> None:
         descent.points = [other for other in descent.points if other is not point]
@@ -163,7 +176,7 @@ class NoWorseSearch:
         """Keep its timetable if that is the best so far. None if it fails before the simulation."""
         plan, judge, began = self._network.plan, self._judge, self._limit.now()
         searched = to_timetable(self._network, times)
-        found = Candidate(plan, with_tidy_tracks(plan, searched, judge.start.timetable))
+        found = Candidate(plan, self._tidy(searched) if self._tracks_matter else searched)
         self._limit.work += _WORK_OF_JUDGING * len(found.times)
         if not (
             found.beats(self._best)
@@ -179,6 +192,10 @@ class NoWorseSearch:
         self._report()
         return verdict
 
+    def _tidy(self, searched: Timetable) -> Timetable:
+        """Checked, and on the start's tracks where that is possible."""
+        return with_tidy_tracks(self._network.plan, searched, self._judge.start.timetable)
+
     def _is_optimal(self) -> bool:
         return self._bound is not None and reaches(self._bound + 1e-6, self._best.objective)
 
@@ -189,7 +206,8 @@ class NoWorseSearch:
     def _result(self) -> Design:
         judge, best, bound = self._judge, self._best, self._bound
         improved = best is not judge.start
-        result = analysed(self._network.plan, best.timetable, best.graph)
+        tidy = self._tidy(best.timetable) if improved and not self._tracks_matter else None
+        result = analysed(self._network.plan, tidy or best.timetable, best.graph)
         if bound is not None and bound > best.objective + 1e-6:
             bound = None  # The start has times between the steps, of which it proves nothing.
         optimal = bound is not None and self._is_optimal()
