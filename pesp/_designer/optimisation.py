@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 _BEFORE_ROBUSTNESS, _BEFORE_ENERGY = 0.4, 0.85
 """The search's share of the time, if slack is to be moved afterwards."""
 _BEFORE_PUNCTUALITY = 0.25
+_CHECKING = 0.25
+"""The share of verifying a timetable that goes into checking it."""
 _MENDING = 0.5
 """The most of the time for mending a start, which a design is then to be no worse than."""
 _SPREADING = 0.03
@@ -55,7 +57,7 @@ class Optimisation:
         if brief.start:
             stages["checking the start"] = work.verifying
         if brief.start and brief.no_worse:
-            stages["measuring the start"] = work.verifying
+            stages["checking the start"] = _CHECKING * work.verifying
         if brief.reserves.robust:
             stages["simulating"] = _SIMULATING + 4 * work.verifying
         if brief.reserves.punctuality:
@@ -98,9 +100,7 @@ class Optimisation:
     def _no_worse_than(self, start: Timetable) -> Design:
         from pesp._designer.no_worse.search import NoWorseSearch
 
-        with self._limit.stage("measuring the start"):
-            searching = NoWorseSearch(self._network, start, self._brief, self._limit)
-        return searching.run(self._limit.search_ends())
+        return NoWorseSearch(self._network, start, self._brief, self._limit).run(self._until)
 
     def _no_worse_than_mended(self) -> Design:
         """A start that an edit has made invalid is changed as little as need be, and improved."""

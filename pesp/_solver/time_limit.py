@@ -73,9 +73,14 @@ class TimeLimit(Clock):
         """How much longer a search may take while it has nothing that the stages would work on."""
         return _OVERTIME * (self.end - self.search_ends())
 
+    def will_overrun(self) -> bool:
+        """Whether the stages that are still to come are expected to end well after the limit."""
+        left = max(0.0, self.end - self.now())
+        return not self.by_work and self._still_needed() > left + _GRACE
+
     def limit_needed(self) -> float | None:
         """A time limit that leaves room to search, if the stages alone would overrun this one."""
-        if self.by_work or self._still_needed() <= max(0.0, self.end - self.now()) + _GRACE:
+        if not self.will_overrun():
             return None
         needed = 2 * (self.now() + self._still_needed())
         longest = _ROUND_LIMITS[-1]

@@ -22,6 +22,8 @@ Seconds = NDArray[np.int16]
 
 LONGEST = 16_000
 """Seconds at which a delay or a slack is cut off, so that two add up within 16 bits."""
+_LONGEST_CHAIN = 50
+"""Of arcs that take no time. Any that seems longer is taken for a circuit."""
 _FACES = 2**16
 _DAYS_AT_ONCE = 32
 """They fill the processor's vector registers, so the days come in multiples of this."""
@@ -68,9 +70,7 @@ class Replay:
         self._arrivals = np.flatnonzero(graph.at_stop & ~graph.departs)
         starts = np.diff(graph.trip, prepend=-1)
         self._draws = np.stack([self.rows, self.laps, starts], axis=1)
-        self._order = np.argsort(
-            np.where(graph.tokens, -1, graph.levels()[graph.head]), kind="stable"
-        )
+        self._order = _in_order(graph)
         self._depth = int(graph.tokens.max(initial=0))
 
     def on_time(
@@ -130,3 +130,17 @@ def _counterparts(graph: EventGraph, like: EventGraph) -> tuple[Indices, Indices
             rows[trip.events] = trips[number - first].events
             later[trip.events] = laps + (period if number < first else 0)
     return rows, (graph.time + later) // period
+
+
+def _in_order(graph: EventGraph) -> Indices:
+    """The arcs, each after those that lead to its tail within a period.
+
+    The times tell that, but for arcs that take none. The graph's levels would need its kernels.
+    """
+    instant = np.flatnonzero(graph.planned == 0)
+    tail, head, depth = graph.tail[instant], graph.head[instant], np.zeros_like(graph.time)
+    for _ in range(_LONGEST_CHAIN):
+        if (depth[head] > depth[tail]).all():
+            return np.lexsort((depth[graph.head], graph.time[graph.head] % graph.period))
+        np.maximum.at(depth, head, depth[tail] + 1)
+    return np.argsort(graph.levels()[graph.head], kind="stable")

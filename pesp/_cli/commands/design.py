@@ -82,6 +82,8 @@ def design(
         limit.expect({"drawing": work.drawing} if draws else {})
         limit.expect({"showing": work.showing} if shows_all else {})
         result = pesp.design(plan, time_limit=limit, start=first, progress=watch, **search)
+    if result.no_worse and result.no_worse.before and limit.will_overrun():
+        draws = False  # A first gain on the start may take the time that was kept for the page.
     watch.note_refusal(plan_file, result.time_needed)
     timetable = result.timetable
     file = searching.save_timetable(timetable, file, sources, "timetable.csv", result.interrupted)

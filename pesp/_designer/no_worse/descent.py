@@ -24,8 +24,8 @@ _FITTED_EVENTS, _TRIED_EVENTS = 6e6, 13e6
 _WORK_OF_AN_EVENT = 1e-8
 _REACH = 3
 """Strides by which the time between two events may change in a step."""
-_PRICES = 4
-"""Of lateness, that a step tries."""
+_PRICES, _LEAP = 4, 1.5
+"""So many prices of lateness are tried in a step, at first by this factor apart."""
 _PRICE_RANGE = 16
 """Lateness never costs less than the first price over this, so slack that is free is taken."""
 _FRICTIONS = 0.03, 3.0
@@ -172,7 +172,6 @@ class Descent:
 
         allowed, too_low, enough = -self.lack(self.point), 0.0, math.inf
         price, best = self._price, self.point.shifts
-        leap = 1.5 if self.point.shifts.any() else 3.0
         for _ in range(_PRICES):
             shifts = cheapest_shifts(
                 links, costs + price * lateness, leeway.lines, dice, self._clock
@@ -187,7 +186,7 @@ class Descent:
             if too_low and enough < math.inf:
                 price = math.sqrt(too_low * enough)
             else:
-                price *= leap if too_low else 1 / leap
+                price *= _LEAP if too_low else 1 / _LEAP
             if not self._prices[0] <= price <= self._prices[1]:
                 break
         return stride * best

@@ -37,7 +37,10 @@ class Candidate:
         self.times = pattern_times(plan, pattern)
         self.travel_time = travel_time(plan, pattern)
         routed = journeys(plan, pattern).extra if plan.demand else 0.0
-        self.objective = costs(plan, pattern).total + routed
+        parts = costs(plan, pattern)
+        self.objective = parts.total + routed
+        self.is_quickest = self.objective - parts.vehicles < _ROUNDING
+        """Whether every run, stop and change is at its minimum."""
         self.vehicles = fleet_size(plan, pattern)
         trains = (train for some in pattern.trains.values() for train in some)
         self.on_board = sum(

@@ -37,6 +37,8 @@ _BRIEFLY = 1.5
 """Seconds for each search of a small plan."""
 _PATIENCE = 15
 """Steps without a gain, after which a descent ends."""
+_FIRST_STEPS = 6
+"""They bring most of the gain."""
 _JUDGING = 0.2
 """The most of a descent's time that goes into confirming its gains on the way."""
 _FRUITLESS = 3
@@ -59,13 +61,13 @@ class NoWorseSearch:
         self._times: Ints | None = None
         """The network's, of the best timetable or near it."""
         self._bound: float | None = None
-        self._overtime = 0.0
+        self._overtime, self._steps = 0.0, 0
         self._judging = self._stepping = 0.0
         """How long the last verdict took, and the last step."""
 
     def run(self, until: float) -> Design:
         """On Ctrl-C it gives the best that is confirmed."""
-        interrupted, self._overtime = False, self._limit.overtime() / 2
+        interrupted, self._overtime = False, self._limit.overtime()
         try:
             if not self._brief.stay_close:
                 self._search(until)
@@ -84,7 +86,7 @@ class NoWorseSearch:
         small = network.instance.activities <= _SMALL
         if small:
             self._try_the_optimum(first, min(limit.share(0.2, until), limit.now() + _BRIEFLY))
-        if self._is_optimal() or self._verdict.punctuality is None:
+        if self._is_optimal() or self._best.is_quickest or self._verdict.punctuality is None:
             return
         days = OwnDays(network, judge, self._dice)
         self._descend(first if self._times is None else self._times, days, until)
@@ -143,7 +145,7 @@ class NoWorseSearch:
         while stalled < _PATIENCE and self._has_time(until, self._stepping + self._judging):
             began = limit.now()
             stalled += 1 if descent.step() else 3
-            self._stepping = limit.now() - began
+            self._stepping, self._steps = limit.now() - began, self._steps + 1
             self._report()
             if (point := self._promising(descent)) is None:
                 continue
@@ -156,9 +158,12 @@ class NoWorseSearch:
             self._confirm(descent, point)
 
     def _has_time(self, until: float, needed: float) -> bool:
-        """Without any gain, it may use some of what is kept back for the later stages."""
-        overtime = self._overtime if self._best is self._judge.start else 0.0
-        return self._limit.before(until + overtime - needed)
+        """A first gain, and the first steps, may use time that is kept back for later stages."""
+        if self._best is self._judge.start and self._steps < 2 * _FIRST_STEPS:
+            until += self._overtime
+        elif self._steps <= _FIRST_STEPS:
+            until += self._overtime / 3
+        return self._limit.before(until - needed)
 
     def _promising(self, descent: Descent) -> Point | None:
         """The cheapest point that should pass, if it would be a gain."""
