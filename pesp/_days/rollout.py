@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from pesp._base.errors import Place, Problem, refuse
-from pesp._base.words import nearest, show, tidy
+from pesp._base.words import listing, nearest, show, tidy
+from pesp._days.handovers import giving_way
 from pesp._days.platforms import assign_tracks, verified_tracks
-from pesp._days.service_hours import busiest_weekday, has_weekdays, starts
+from pesp._days.service_hours import busiest_weekday, has_weekdays, named_starts
 from pesp._days.track_use import with_tracks
 from pesp._plan.model import Course, Plan
-from pesp._plan.train_names import day_name
 from pesp._plan.weekdays import NAMES
 from pesp._timetable.model import Timetable, Train, Visit
 from pesp._timetable.pattern import match
@@ -63,7 +63,7 @@ def rollout(
             close = nearest(name, trains)
             fix = f"did you mean {show(close)}?" if close else "use a name such as RE1-D-0705"
             refuse(f"the day has no train {show(name)}", fix)
-    day = Timetable(tuple(trains.values()), notes=tuple(notes))
+    day = Timetable(tuple(trains.values()), notes=(*notes, *whole.notes))
     turning = list(_day_turns(plan, pattern, day))
     return verified_tracks(plan, day, with_tracks(plan, day, day=True, turning=turning), day=True)
 
@@ -109,11 +109,19 @@ def repeated(
         own_hours: Whether to leave out the hours of the days before and after the weekday, as for
             a calendar in which each day brings its own trains past midnight.
     """
-    pattern, trains = match(plan, timetable), dict[str, Train]()
-    for course, train, time in starts(plan, pattern, range(first, last), weekday, own_hours):
-        name = day_name(plan, course, time, trains)
-        trains[name] = _run_once(name, course, shifted(train, time - departure(train, 0)))
-    return Timetable(tuple(sorted(trains.values(), key=lambda train: departure(train, 0))))
+    planned = named_starts(plan, match(plan, timetable), range(first, last), weekday, own_hours)
+    notes = []
+    if left_out := giving_way(plan, planned):
+        message = f"Where lines hand over, these trains give way: {listing(left_out, 'and')}."
+        fix = "Add those that are to run with `pesp insert`, or change the lines' `service`."
+        notes.append(Problem(Place(), message, fix))
+    running = [
+        _run_once(name, course, shifted(train, time - departure(train, 0)))
+        for name, (course, train, time) in planned.items()
+        if name not in left_out
+    ]
+    running.sort(key=lambda train: departure(train, 0))
+    return Timetable(tuple(running), notes=tuple(notes))
 
 
 def day_span(start: float, end: float) -> tuple[int, int]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pesp._plan.model import WEEK, Course, Hours, Line, Plan
+from pesp._plan.train_names import day_name
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import CourseKey, Pattern
 from pesp._timetable.times import departure
@@ -42,6 +43,16 @@ def starts(
                 runs = not line.service or any(since_kept % h.every < line.every for h in in_hours)
                 if runs and time in span:
                     yield Start(course, train, time)
+
+
+def named_starts(
+    plan: Plan, pattern: Pattern, span: range, weekday: int | None = None, own_hours: bool = False
+) -> dict[str, Start]:
+    """The same, by the names that their trains have in a day."""
+    found: dict[str, Start] = {}
+    for start in starts(plan, pattern, span, weekday, own_hours):
+        found[day_name(plan, start.course, start.time, found)] = start
+    return found
 
 
 def busiest_weekday(plan: Plan, pattern: Pattern, span: range) -> int:

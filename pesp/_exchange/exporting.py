@@ -82,6 +82,7 @@ def export(
         week = Week.daily(timetable) if day else Week.of_pattern(plan, timetable, *day_span(*hours))
         if not week.trains:
             refuse("no train starts in those hours", "widen --hours")
+        notes += week.notes
         content = _of_a_week(plan, timetable, week, format, (first_date, last_date), notes)
     write_atomically(path, content, inputs)
     return tuple(notes)

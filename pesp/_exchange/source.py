@@ -48,6 +48,8 @@ class Source:
     """If not, the services' trains only show their routes."""
     states_rules: bool = False
     """Whether it is a whole timetabling problem, so that no rule is to be guessed."""
+    handovers: list[tuple[str, str]] = field(default_factory=list)
+    """Two services of which the second runs in place of the first, and would clash with it."""
     connections: list[Keys] = field(default_factory=list)
     day: list[Train] = field(default_factory=list)
     line_keys: dict[str, Keys] = field(default_factory=dict)

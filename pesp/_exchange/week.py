@@ -31,6 +31,7 @@ class Week:
     """Those of any day, each once."""
     weekdays: Mapping[str, Weekdays]
     """By the train's name."""
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def daily(cls, day: Timetable) -> Self:
@@ -40,10 +41,11 @@ class Week:
     @classmethod
     def of_pattern(cls, plan: Plan, timetable: Timetable, first: int, last: int) -> Self:
         """With the trains that start between two times of day, in seconds."""
-        days = []
+        days, notes = [], list[str]()
         for alike in _alike_weekdays(plan):
             own = repeated(plan, timetable, first, last, weekday=min(alike), own_hours=True)
             days.append(ServiceDay(alike, own.trains))
+            notes += (note.message for note in own.notes)
         trains: dict[str, Train] = {}
         weekdays: dict[str, Weekdays] = {}
         for day in days:
@@ -51,7 +53,7 @@ class Week:
                 trains[train.name] = train
                 weekdays[train.name] = day.weekdays.union(weekdays.get(train.name, ()))
         in_order = sorted(trains.values(), key=lambda train: departure(train, 0))
-        return cls(tuple(days), tuple(in_order), weekdays)
+        return cls(tuple(days), tuple(in_order), weekdays, tuple(dict.fromkeys(notes)))
 
     @property
     def is_daily(self) -> bool:

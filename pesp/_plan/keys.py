@@ -25,6 +25,7 @@ MAX_TRAIN_CALLS = 2_000_000
 MAX_PAIRS = 1_000_000
 MAX_SPACED_PAIRS = 200_000
 MAX_HEADWAY_PAIRS = 1_000_000
+MAX_HANDOVER_PERIODS = 32
 MAX_SIGNALS = 1000
 MAX_BLOCK_RUNS = 5_000_000
 MAX_PASSENGERS = 1_000_000
@@ -346,6 +347,8 @@ COUPLING = Schema(
     ),
 )
 
+HANDOVER = Schema("[[handovers]]", (_LINE_IDS,))
+
 TURNS = Schema("[[turns]]", (_AT, _LINE_IDS))
 
 HEADWAY = Schema(
@@ -410,6 +413,7 @@ PLAN = Schema(
         Key("fixed", TablesOf(FIXED), "times that are given"),
         Key("spacing", TablesOf(SPACING), "lines that together run at even intervals"),
         Key("couplings", TablesOf(COUPLING), "lines that run a part of their way as one train"),
+        Key("handovers", TablesOf(HANDOVER), "lines that run in place of each other"),
         Key("turns", TablesOf(TURNS), "lines that share their vehicles at a terminus"),
         Key("headways", TablesOf(HEADWAY), "headways by the pair of trains and their order"),
         Key("junctions", TablesOf(JUNCTION), "moves that cross each other at a station"),

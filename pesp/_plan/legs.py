@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -186,6 +187,7 @@ def _leg(run: Setting, stop_time: int, line: Table, section: Table, draft: Draft
     return Leg(window, low, high, supplement or 0, place, stop_time=stop_time, reserve=reserve)
 
 
+@lru_cache(maxsize=4096)
 def _reserve(written: int, percent: float | None) -> int:
     """Rounded up to a second, so that a short run has its share too. But no run takes no time."""
     if not percent:

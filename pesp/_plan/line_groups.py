@@ -50,6 +50,10 @@ def remainders(plan: Plan, removed: Collection[str]) -> Iterator[Remainder]:
     for coupling in reversed(plan.couplings):
         if any(id in removed for id in coupling.lines):
             yield _remainder(coupling.place, _still_coupled(coupling, removed))
+    for handover in reversed(plan.handovers):
+        rest = [id for id in handover.lines if id not in removed]
+        if len(rest) < len(handover.lines):
+            yield _remainder(handover.place, rest if len(rest) > 1 else [])
     for pool in sorted(pools(plan), key=lambda pool: pool.place.key, reverse=True):
         rest = [id for id in pool.lines if id not in removed]
         if len(rest) < len(pool.lines):

@@ -366,6 +366,13 @@ class Coupling:
     place: Place
 
 
+class Handover(NamedTuple):
+    """Lines that are never under way together. On a day, the first goes before the others."""
+
+    lines: tuple[str, ...]
+    place: Place
+
+
 @dataclass(frozen=True, slots=True)
 class Punctuality:
     """The random delays that a timetable is judged by, and what it is to reach under them."""
@@ -423,6 +430,7 @@ class Plan:
     agency: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Problem, ...] = field(default=(), compare=False)
     """What its author should know though it is no mistake, such as a key without effect."""
+    handovers: tuple[Handover, ...] = ()
 
     @staticmethod
     def from_dict(

@@ -15,6 +15,7 @@ from pesp._plan.couplings import read_couplings
 from pesp._plan.demands import read_connection, read_fixed
 from pesp._plan.draft import Draft
 from pesp._plan.grid import interval
+from pesp._plan.handovers import read_handovers
 from pesp._plan.headways import with_pair_headways
 from pesp._plan.idle_keys import note_idle_keys
 from pesp._plan.junctions import with_junctions
@@ -63,13 +64,18 @@ def plan_from_data(data: Mapping[str, Any], file: str = "") -> Plan:
     return _read(Document(data, file), deepcopy(data))
 
 
+def draft_plan(data: Mapping[str, Any]) -> Plan:
+    """The same for data that is still being changed: sooner, with no copy of it and no notes."""
+    return _read(Document(data, ""), data, with_notes=False)
+
+
 def require_lines(plan: Plan) -> None:
     if not plan.lines:
         message = "the plan has no lines, so there is no timetable to design"
         raise InputError(Problem(Place(plan.file), message, "add a [[lines]] table"))
 
 
-def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
+def _read(document: Document, source: str | Mapping[str, Any], with_notes: bool = True) -> Plan:
     _check_readable(document)
     sheets = with_sheets(document)
     root = read_root(PLAN, document)
@@ -96,6 +102,7 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
     stations = with_layout_junctions(stations, sections, lines, draft)
     sections = with_signal_headways(sections, lines, draft)
     sections = with_pair_headways(sections, lines, draft)
+    handovers = read_handovers(lines, draft)
     spacings = read_spacings(lines, draft)
     connections = [read_connection(t, stations, lines, draft) for t in root.tables("connections")]
     fixed = [time for table in root.tables("fixed") for time in read_fixed(table, lines, draft)]
@@ -127,6 +134,7 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
         no_worse=root["no_worse"],
         spacings=spacings,
         couplings=couplings,
+        handovers=handovers,
         file=document.file,
         files=tuple(filter(None, (own_file, *document.files))),
         source=source,
@@ -139,7 +147,8 @@ def _read(document: Document, source: str | Mapping[str, Any]) -> Plan:
         trains={id: train for id, train in draft.trains.items() if train},
     )
     plan = with_traffic_periods(plan)
-    note_idle_keys(plan, draft)
+    if with_notes:
+        note_idle_keys(plan, draft)
     return replace(plan, notes=document.notes())
 
 

@@ -9,7 +9,17 @@ from pesp._base.errors import InputError, Place
 from pesp._base.words import nearest
 from pesp._plan import track_cells
 from pesp._plan.figures import DASH, UNITS, WINDOWS, CellFigures
-from pesp._plan.keys import COUPLING, HEADWAY, JUNCTION, LINE, SECTION, SPACING, STATION, TURNS
+from pesp._plan.keys import (
+    COUPLING,
+    HANDOVER,
+    HEADWAY,
+    JUNCTION,
+    LINE,
+    SECTION,
+    SPACING,
+    STATION,
+    TURNS,
+)
 from pesp._plan.named_files import named_sheet
 from pesp._sheets.cells import Cell, refuse_lost_value
 from pesp._sheets.problems import BadValue, Problems, quoted
@@ -24,6 +34,7 @@ SHEETS = {
     "lines": LINE,
     "spacing": SPACING,
     "couplings": COUPLING,
+    "handovers": HANDOVER,
     "turns": TURNS,
     "headways": HEADWAY,
     "junctions": JUNCTION,

@@ -3,8 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
-from pesp._plan.model import Line, Plan
+from pesp._base.errors import InputError, Problem
+from pesp._base.words import show
+from pesp._plan.keys import MAX_HANDOVER_PERIODS
+from pesp._plan.model import Handover, Line, Plan
 
 _DAY = 24 * 3600
 _WEEK = 7 * _DAY
@@ -12,18 +16,23 @@ _WEEK = 7 * _DAY
 
 def with_traffic_periods(plan: Plan) -> Plan:
     """Lines that share vehicles, or a train, count as under way whenever one of them is."""
-    if sum(bool(line.service) for line in plan.lines.values()) < 2:
+    if sum(bool(line.service) for line in plan.lines.values()) < 2 and not plan.handovers:
         return plan
-    margin = _longest_separation(plan)
+    margin, partners = _longest_separation(plan), list(_with_partners(plan))
     spans = [
         (start, length, together)
-        for line, together in _with_partners(plan)
+        for line, together in partners
         for start, length in _under_way(line, margin)
     ]
-    always = frozenset(id for line, ids in _with_partners(plan) if not line.service for id in ids)
-    at_starts = {always | ids for ids in _fullest(spans)}
-    largest = sorted(sorted(one) for one in at_starts if not any(one < two for two in at_starts))
-    periods = [frozenset(ids) for ids in largest]
+    always = frozenset(id for line, ids in partners if not line.service for id in ids)
+    periods = _largest({always | ids for ids in _fullest(spans)} or {always})
+    most = len(periods) + MAX_HANDOVER_PERIODS
+    for handover in plan.handovers:
+        periods = _parted(periods, handover, {line.id: ids for line, ids in partners})
+        if len(periods) > most:
+            message = f"[[handovers]] make over {MAX_HANDOVER_PERIODS} further sets of lines."
+            fix = "Name fewer lines, or keep them apart by their `service` hours."
+            raise InputError(Problem(handover.place, message, fix))
     lines = {
         id: replace(line, traffic=frozenset(k for k, ids in enumerate(periods) if id in ids))
         for id, line in plan.lines.items()
@@ -34,6 +43,29 @@ def with_traffic_periods(plan: Plan) -> Plan:
 def traffic_periods(plan: Plan) -> list[int]:
     """Their numbers, as the lines' `traffic` has them."""
     return sorted(frozenset().union(*(line.traffic for line in plan.lines.values()))) or [0]
+
+
+def _largest(sets: set[frozenset[str]]) -> list[frozenset[str]]:
+    return sorted((one for one in sets if not any(one < two for two in sets)), key=sorted)
+
+
+def _parted(
+    periods: list[frozenset[str]], handover: Handover, partners: dict[str, frozenset[str]]
+) -> list[frozenset[str]]:
+    """A period with two of its lines becomes one without each, and without what depends on it."""
+    for one, other in combinations((id for id in handover.lines if id in partners), 2):
+        if one in partners[other] or other in partners[one]:
+            message = f"Lines {show(one)} and {show(other)} share their vehicles or a train."
+            fix = "Leave one of them out of [[handovers]]."
+            raise InputError(Problem(handover.place, message, fix))
+        periods = _largest(
+            {
+                frozenset(id for id in ids if absent not in partners[id])
+                for ids in periods
+                for absent in ((one, other) if {one, other} <= ids else (None,))
+            }
+        )
+    return periods
 
 
 def _fullest(spans: list[tuple[int, int, frozenset[str]]]) -> Iterator[frozenset[str]]:

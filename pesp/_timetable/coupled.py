@@ -18,13 +18,14 @@ class CoupledTrains:
     def __init__(self, plan: Plan, period: int | None) -> None:
         self._period = period
         self._leaders = Portions(plan).lines_by_way()
+        self._lines = {line for leaders in self._leaders.values() for line in leaders}
 
     def __bool__(self) -> bool:
         return bool(self._leaders)
 
     def leg(self, train: Train, line: str | None, position: int) -> Hashable | None:
         """Equal for the trains that leave a call as one. None where the line is never coupled."""
-        if not (self._leaders and 0 <= position < len(train.visits) - 1):
+        if not (line in self._lines and 0 <= position < len(train.visits) - 1):
             return None
         way = train.visits[position].station, train.visits[position + 1].station
         if (leader := self._leaders.get(way, {}).get(line or "")) is None:
@@ -35,6 +36,8 @@ class CoupledTrains:
 
     def ties(self, train: Train, line: str | None, position: int, turns: bool = False) -> Ties:
         """A vehicle that `turns` shares its track only with portions that turn as well."""
+        if line not in self._lines:
+            return {}
         return {
             (key, turns): departure(train, leg)
             for leg in (position - 1, position)

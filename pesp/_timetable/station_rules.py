@@ -132,19 +132,24 @@ class Occupation:
 
     def _together(self, visitors: list[_Visitor]) -> Iterator[list[_Hold]]:
         """For each traffic period its holds, with one for all the portions of a train."""
-        for traffic in self._traffic:
-            there = [v for v in visitors if len(self._traffic) == 1 or self._runs(v.line, traffic)]
-            if not self._coupled:
-                yield [visitor.hold for visitor in there]
-                continue
-            yield [
+        for there in self._by_traffic_period(visitors):
+            tied = [visitor for visitor in there if visitor.ties]
+            yield [visitor.hold for visitor in there if not visitor.ties] + [
                 (
-                    min(there[k].hold[0] + shift for k, shift in train.items()),
-                    max(there[k].hold[1] + shift for k, shift in train.items()),
-                    tuple(name for k in train for name in there[k].hold[2]),
+                    min(tied[k].hold[0] + shift for k, shift in train.items()),
+                    max(tied[k].hold[1] + shift for k, shift in train.items()),
+                    tuple(name for k in train for name in tied[k].hold[2]),
                 )
-                for train in sharing_a_track([visitor.ties for visitor in there])
+                for train in sharing_a_track([visitor.ties for visitor in tied])
             ]
+
+    def _by_traffic_period(self, visitors: list[_Visitor]) -> list[list[_Visitor]]:
+        """Periods with the same lines count once."""
+        if len(self._traffic) == 1:
+            return [visitors]
+        lines = {visitor.line for visitor in visitors}
+        running = (frozenset(id for id in lines if self._runs(id, k)) for k in self._traffic)
+        return [[v for v in visitors if v.line in ids] for ids in dict.fromkeys(running)]
 
     def _runs(self, line: str | None, traffic: int) -> bool:
         return line not in self._lines or traffic in self._lines[line or ""].traffic

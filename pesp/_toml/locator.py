@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from functools import lru_cache
+from itertools import accumulate, repeat
 
 KeyPath = tuple[str | int, ...]
 MAX_NESTING = 20
@@ -17,44 +18,42 @@ _TOKEN = re.compile(
     | [^\s\[\]{}=,.\#"']+""",
     re.VERBOSE | re.DOTALL,
 )
+_MARKS = {"[": 1, "{": 1, "]": -1, "}": -1, ".": 0, "=": 0, ",": 0, "\n": 0}
+"""By how much each deepens the nesting."""
 
 
 def too_deep(text: str) -> int | None:
     """The first line with too many open brackets or dotted parts. The text may be invalid."""
+    tokens, lines = _tokens(text)
     depth = dots = 0
-    for token, line in _tokens(text):
-        if token in ("[", "{"):
-            depth += 1
-        elif token in ("]", "}"):
-            depth -= 1
-        elif token == ".":
-            dots += 1
-        elif token in ("=", ",", "\n"):
-            dots = 0
+    for number in [k for k, token in enumerate(tokens) if token in _MARKS]:
+        token = tokens[number]
+        depth += _MARKS[token]
+        dots = dots + 1 if token == "." else dots if _MARKS[token] else 0
         if depth > MAX_NESTING or dots > MAX_NESTING:
-            return line
+            return lines[number]
     return None
 
 
 def locate(text: str) -> dict[KeyPath, int]:
     """The line of every table, key and list entry. The text must be valid TOML."""
-    return _KeyScanner(text).run()
+    scanner = _KeyScanner(text)
+    _tokens.cache_clear()
+    return scanner.run()
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    line = 1
-    for match in _TOKEN.finditer(text):
-        token = match.group()
-        if token[0] != "#":
-            yield token, line
-            line += token.count("\n")
+@lru_cache(maxsize=1)
+def _tokens(text: str) -> tuple[list[str], list[int]]:
+    """Without the comments, and with the line on which each starts."""
+    tokens = [token for token in _TOKEN.findall(text) if token[0] != "#"]
+    return tokens, list(accumulate(map(str.count, tokens, repeat("\n")), initial=1))
 
 
 class _KeyScanner:
     """Goes through the tokens of a valid TOML text, and records each key's line."""
 
     def __init__(self, text: str) -> None:
-        self.tokens = _tokens(text)
+        self.tokens = zip(*_tokens(text), strict=False)
         self.token, self.line = "\n", 1
         self.lines: dict[KeyPath, int] = {}
         self.latest: dict[KeyPath, int] = {}

@@ -92,3 +92,10 @@ def test_few_trains_of_a_rolled_out_pattern_are_invented(data, tmp_path):
     ]
     assert len(planned) > 120
     assert len(invented) <= len(planned) / 20
+
+
+def test_lines_of_different_hours_invent_no_track(data, tmp_path):
+    found = pesp.import_plan(data / "gtfs/wkd_warsaw_2023", tmp_path)
+    assert max(section.tracks for section in found.plan.sections.values()) == 2
+    assert found.plan.section("kazim", "brzoz").tracks == 1
+    assert pesp.check(found.plan, pesp.rollout(found.plan, found.timetable), day=True) == []

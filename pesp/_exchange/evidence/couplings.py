@@ -77,16 +77,25 @@ def _trains_by_leg(plan: Plan, trains: dict[tuple[str, int], Train]) -> list[_To
                 leaving[way, time, run_time(train, k)].append(CallKey(line, direction, k))
     found = []
     for calls in (calls for calls in leaving.values() if len(calls) > 1):
-        meeting = [
-            call
-            for call in calls
-            if any(plan.can_meet(call.line, other.line) for other in calls if other != call)
-        ]
-        intervals = sorted(plan.lines[call.line].every for call in meeting)
-        divide = not any(rarer % often for often, rarer in pairwise(intervals))
-        if len({call.line for call in meeting}) == len(meeting) > 1 and divide:
-            found.append(frozenset(meeting))
+        waiting = sorted(calls, key=lambda call: plan.lines[call.line].every)
+        while waiting:
+            portions = waiting[:1]
+            for call in waiting[1:]:
+                portions += [call] if _can_join(plan, portions, call) else []
+            waiting = [call for call in waiting if call not in portions]
+            found += [frozenset(portions)] if len(portions) > 1 else []
     return list(dict.fromkeys(found))
+
+
+def _can_join(plan: Plan, train: list[CallKey], call: CallKey) -> bool:
+    lines = [portion.line for portion in train]
+    handing_over = (h for h in plan.handovers if call.line in h.lines)
+    return (
+        call.line not in lines
+        and plan.lines[call.line].every % plan.lines[lines[-1]].every == 0
+        and any(plan.can_meet(call.line, line) for line in lines)
+        and all(set(handover.lines).isdisjoint(lines) for handover in handing_over)
+    )
 
 
 def _further(calls: _Together, legs: int) -> _Together:

@@ -12,7 +12,7 @@ from pesp._exchange.evidence.spacings import add_spacings
 from pesp._exchange.evidence.tables import PlanTables
 from pesp._exchange.evidence.traffic import Ends, Runner, Traffic
 from pesp._exchange.evidence.turnarounds import add_turnarounds
-from pesp._exchange.source import Keys, Source
+from pesp._exchange.source import Keys, Source, naming
 from pesp._plan.model import Plan
 from pesp._timetable.check import check
 from pesp._timetable.model import Timetable
@@ -47,7 +47,14 @@ def infer_rules(source: Source, keys: Keys, guesses: bool) -> Findings:
     guesses = guesses and not source.states_rules
     if guesses:
         source.assumed += add_turnarounds(tables, source)
+    for pair in source.handovers:
+        if all(id in tables.lines for id in pair):
+            tables.add("handovers", {"lines": list(pair)}, "guessed: never both in one slot")
     plan = tables.plan()
+    source.assumed += naming(
+        "Some lines run in place of others, and so are not kept apart from them",
+        (" / ".join(handover.lines) for handover in plan.handovers),
+    )
     if not source.states_rules:
         add_couplings(tables, plan, source.services)
     single = _fit_times(source, tables, plan, track.open_sections(tables) if guesses else set())
@@ -84,8 +91,8 @@ def _fit_times(source: Source, tables: PlanTables, plan: Plan, single: set[Ends]
     pattern, day = Traffic(runners, room), Traffic(map(Runner, source.day), room)
     headways = {ends: max(section.headway.values()) for ends, section in plan.sections.items()}
     crossing = max((max(one.crossing.values()) for one in plan.sections.values()), default=0)
-    for traffic in (day, pattern):
-        single = traffic.without_meetings(single, published=True)
+    single_by_day = day.without_meetings(single, published=True)
+    single = pattern.without_meetings(single_by_day, published=True)
     for _ in range(2):  # The second round undoes what was moved for a track that is not single.
         fit_passing_times(pattern, TrackRules(headways, single, crossing), plan.step)
         single = pattern.without_meetings(single, published=False)
@@ -98,6 +105,16 @@ def _fit_times(source: Source, tables: PlanTables, plan: Plan, single: set[Ends]
     for service in source.services:
         service.trains = tuple(next(fitted) for _ in service.trains)
         windows.set_runs(tables.lines[service.id], service, plan.step, timed=True)
+    if source.day:
+        doubled = day.without_meetings(single_by_day - single, published=False)
+        source.assumed += naming(
+            "Only the pattern's trains meet on these sections, which are therefore double",
+            (
+                tables.span(one["between"])
+                for ends, one in tables.sections.items()
+                if ends in doubled
+            ),
+        )
     return day.without_meetings(single, published=False)
 
 

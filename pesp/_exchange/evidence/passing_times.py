@@ -4,7 +4,7 @@ An estimate proves nothing. If a fast train can pass between its published times
 close to another, and without meeting one between two stations, then that is what it is taken to do.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ _CLOSE, _TIGHT_CROSSING = 10.0, 2.0
 """For each minute that is lacking."""
 _DISTORTION = 4.0
 """For the square of the minutes by which a run leaves its estimate, over the minutes of that."""
-_ROUNDS = 3
+_ROUNDS = 2
 
 
 class TrackRules(NamedTuple):
@@ -42,13 +42,13 @@ def room_to_move(step: int) -> int:
 def fit_passing_times(traffic: Traffic, rules: TrackRules, step: int) -> None:
     """One hop at a time takes the best times that the others leave it."""
     moving = [hop for hop in traffic.hops if len(hop.route) > 2 and not hop.settled]
+    unit, fitted_among = _unit(step), dict[Hop, list[list[Passage]]]()
     for _ in range(_ROUNDS):
-        before = [hop.times for hop in moving]
         moving = [hop for hop in moving if _wants_moving(traffic, hop, rules)]
         for hop in moving:
-            hop.times = _best_times(traffic, hop, rules, _unit(step))
-        if before == [hop.times for hop in moving]:
-            return
+            others = list(_within_reach(traffic, hop, rules, unit))
+            if fitted_among.get(hop) != others:
+                hop.times, fitted_among[hop] = _best_times(hop, others, rules, unit), others
 
 
 def _unit(step: int) -> int:
@@ -72,7 +72,18 @@ def _wants_moving(traffic: Traffic, hop: Hop, rules: TrackRules) -> bool:
     return False
 
 
-def _best_times(traffic: Traffic, hop: Hop, rules: TrackRules, unit: int) -> list[int]:
+def _within_reach(
+    traffic: Traffic, hop: Hop, rules: TrackRules, unit: int
+) -> Iterator[list[Passage]]:
+    """For each leg, the trains that it could be in the way of, wherever it is moved."""
+    for leg, (enters, leaves) in enumerate(pairwise(hop.estimates)):
+        ends = frozenset(hop.route[leg : leg + 2])
+        margin = max(rules.headways[ends], rules.crossing) + _MOVES * unit
+        near = traffic.near(hop, leg, enters - margin, leaves + margin)
+        yield [other for other in near if not other.opposing or ends in rules.single]
+
+
+def _best_times(hop: Hop, others: list[list[Passage]], rules: TrackRules, unit: int) -> list[int]:
     """A shortest path through the times that each station may be passed at."""
     moves = unit * np.array(sorted(range(-_MOVES, _MOVES + 1), key=abs))
     first, *between, last = hop.estimates
@@ -81,13 +92,12 @@ def _best_times(traffic: Traffic, hop: Hop, rules: TrackRules, unit: int) -> lis
     for leg, (entries, exits) in enumerate(pairwise(choices)):
         enters, leaves = entries[:, None], exits[None, :]
         cost = _distortion(leaves - enters, hop.estimates[leg + 1] - hop.estimates[leg], unit)
-        ends = frozenset(hop.route[leg : leg + 2])
-        margin = max(rules.headways[ends], rules.crossing) + _MOVES * unit
-        for other in traffic.near(hop, leg, int(entries[0]) - margin, int(exits[0]) + margin):
-            if not other.opposing:
-                cost += _following(enters, leaves, other, rules.headways[ends])
-            elif ends in rules.single:
+        headway = rules.headways[frozenset(hop.route[leg : leg + 2])]
+        for other in others[leg]:
+            if other.opposing:
                 cost += _opposing(enters, leaves, other, rules.crossing)
+            else:
+                cost += _following(enters, leaves, other, headway)
         cost += total[:, None]
         came_from.append(cost.argmin(axis=0))
         total = cost.min(axis=0)

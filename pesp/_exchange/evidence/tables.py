@@ -6,11 +6,11 @@ from pesp._base.errors import InputError
 from pesp._exchange.evidence.traffic import Ends
 from pesp._exchange.source import Keys
 from pesp._plan.model import Plan
-from pesp._plan.reader import plan_from_data
+from pesp._plan.reader import draft_plan
 from pesp._plan.spelling import Remarked
 from pesp._plan.station_names import StationNames
 
-_INFERRED = ("couplings", "turns")
+_INFERRED = ("couplings", "handovers", "turns")
 
 
 class PlanTables:
@@ -31,7 +31,7 @@ class PlanTables:
         """What they say now. An inferred table that a plan cannot hold is given up."""
         while True:
             try:
-                return plan_from_data(self.all)
+                return draft_plan(self.all)
             except InputError as error:
                 kind, number, *_ = (*error.problems[0].place.key, None, None)
                 if kind not in _INFERRED or not isinstance(number, int):

@@ -80,7 +80,8 @@ def _waits_for_the_way_back(services: dict[str, Service]) -> Iterator[tuple[_End
     for service in services.values():
         for train, onward in zip(service.trains, service.trains[::-1], strict=True):
             at = train.visits[-1].station
-            if at == onward.visits[0].station and at not in service.borders:
+            given = service.keys.get("turnaround", {})
+            if at == onward.visits[0].station and at not in given:
                 spare = (departure(onward, 0) - arrival(train, -1) - _QUICKEST) % service.every
                 found.append((_End(service.id, at), _QUICKEST + spare))
     yield from sorted(found, key=lambda pair: -pair[1])

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NamedTuple
 
 from pesp._exchange.pattern.hours import overlap, under_way
@@ -45,6 +45,8 @@ def without_clashes(
         line.clashes = bool(rivals) and not _give_way(line, rivals)
         if not (line.clashes and _is_marginal(line, len(day))):
             kept.add(line)
+            if line.clashes:
+                line.in_place_of = [r for r in lines if r in rivals and _take_turns(line, r, track)]
             track.hours[line] = under_way(line)
         else:
             track.hours[line] = []
@@ -54,6 +56,46 @@ def without_clashes(
 def _is_marginal(line: FoundLine, trains: int) -> bool:
     sizes = [len(series.members) for series in line.directions]
     return max(sizes) <= _MARGINAL_TRAINS or sum(sizes) <= _MARGINAL_SHARE * trains
+
+
+def _take_turns(line: FoundLine, rival: FoundLine, track: "_Track") -> bool:
+    """Whether the trains that would clash hardly ever both run, and are no portions of one."""
+    both, same_paths = 0, []
+    for series, other in product(line.directions, rival.directions):
+        theirs, together = dict(_passages(other)), set[int]()
+        for way, own in _passages(series):
+            if way in theirs and _crowds(own, theirs[way], way):
+                same_paths.append(_same_path(own, theirs[way]))
+                together.update(_slots_near(own, theirs[way]))
+            elif way[::-1] in theirs and track.invents_meeting(own, theirs[way[::-1]], way):
+                same_paths.append(False)
+                together.update(_slots_near(own, theirs[way[::-1]]))
+        both += len(together)
+    divide = max(line.every, rival.every) % min(line.every, rival.every) == 0
+    return (
+        bool(same_paths) and not (divide and all(same_paths)) and 3 * both <= len(line.workings())
+    )
+
+
+def _same_path(one: _Passage, other: _Passage) -> bool:
+    often = math.gcd(one.series.every, other.series.every)
+    ends = zip((one.enters, one.leaves), (other.enters, other.leaves), strict=True)
+    return not any((a - b) % often for a, b in ends if a is not None and b is not None)
+
+
+def _slots_near(one: _Passage, other: _Passage) -> Iterator[int]:
+    """The slots with a train, in which the other series has a train that the pattern puts close."""
+    own, theirs = _slot_times(one), [*sorted(_slot_times(other).values()), math.inf]
+    close = max(_CLOSE, one.leaves - one.enters if one.enters and one.leaves else 0)
+    for slot, time in own.items():
+        if theirs[bisect_left(theirs, time - close)] <= time + close:
+            yield slot
+
+
+def _slot_times(passage: _Passage) -> dict[int, int]:
+    series, time = passage.series, passage.enters or passage.leaves or 0
+    first = series.model.start // series.every
+    return {slot: time + (slot - first) * series.every for slot in series.members}
 
 
 def _other_models(series: Series, standard: Standard) -> Iterator[Series]:
@@ -111,14 +153,16 @@ class _Track:
         found, hours = Counter[FoundLine](), under_way(line)
         for way, own in _passages(series):
             beside = [rival for rival, other in self._passages[way] if _crowds(own, other, way)]
-            meeting = [rival for rival, other in self._passages[way[::-1]] if _meet(own, other)]
-            if meeting and not self._trains_meet(way):
-                beside += meeting
+            opposing = self._passages[way[::-1]]
+            beside += [rival for rival, other in opposing if self.invents_meeting(own, other, way)]
             found.update(beside)
         apart = [r for r in found if r is not line and not overlap(hours, self.hours[r])]
         for rival in apart:
             del found[rival]
         return found
+
+    def invents_meeting(self, one: _Passage, other: _Passage, way: Way) -> bool:
+        return _meet(one, other) and not self._trains_meet(way)
 
     def _trains_meet(self, way: Way) -> bool:
         if frozenset(way) not in self._met:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pesp._base.time_text import clock, minutes
-from pesp._days.service_hours import starts
+from pesp._days.handovers import giving_way
+from pesp._days.service_hours import named_starts
 from pesp._exchange.pattern.likeness import Point, Working, workings_of
 from pesp._exchange.pattern.names import station_name
 from pesp._exchange.pattern.series import LOOSE_SHARE, LOOSE_TOLERANCE, followers, in_slots
 from pesp._exchange.source import Source
 from pesp._plan.model import Plan
-from pesp._plan.train_names import day_name
 from pesp._sheets.table import table_text
 from pesp._timetable.model import Timetable
 from pesp._timetable.pattern import CourseKey, match
@@ -86,11 +86,14 @@ def _compared(
     day: Sequence[Working], plan: Plan, timetable: Timetable
 ) -> tuple[dict[Working, _Slot], dict[tuple[CourseKey, int], str]]:
     """The slot of each train that has one, and the names of the slots within service hours."""
-    pattern, names = match(plan, timetable), set[str]()
-    running = {}
-    for course, _, time in starts(plan, pattern, _WHOLE_DAY, None):
-        name = running[(course.line, course.direction), time] = day_name(plan, course, time, names)
-        names.add(name)
+    pattern = match(plan, timetable)
+    planned = named_starts(plan, pattern, _WHOLE_DAY)
+    left_out = set(giving_way(plan, planned))
+    running = {
+        ((course.line, course.direction), time): name
+        for name, (course, _, time) in planned.items()
+        if name not in left_out
+    }
     of_line: dict[str | None, list[Working]] = defaultdict(list)
     for working in day:
         of_line[working.train.line].append(working)

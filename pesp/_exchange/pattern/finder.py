@@ -125,10 +125,21 @@ def _add_services(source: Source, lines: Sequence[FoundLine], names: Sequence[st
         ids |= {working.train.name: id for working in line.workings()}
         labels = dict.fromkeys(working.train.line or "" for working in line.workings())
         joined += labels if len(labels) > 1 else ()
+    named = dict(zip(lines, names, strict=True))
+    source.handovers = [
+        (named[rival], id)
+        for line, id in named.items()
+        for rival in line.in_place_of
+        if rival in named
+    ]
     source.assumed += naming("Lines whose trains run alike at one interval are one line", joined)
     source.assumed += naming(
         "In the pattern, these lines come closer to others than their trains do in the day",
-        [id for line, id in zip(lines, names, strict=True) if line.clashes],
+        [
+            id
+            for line, id in zip(lines, names, strict=True)
+            if line.clashes and not line.in_place_of
+        ],
     )
     none = Restrictions()
     source.dropped += naming(

@@ -24,6 +24,8 @@ class FoundLine:
     """By direction and slot, its trains that are left out of its service hours."""
     clashes: bool = False
     """Whether its models come closer to another line's than any real trains do."""
+    in_place_of: list["FoundLine"] = field(default_factory=list)
+    """The lines that it clashes with only at times when they have no train."""
 
     @property
     def every(self) -> int:
