@@ -13,6 +13,9 @@ from pesp._cli.exits import Exit, after_search
 if TYPE_CHECKING:
     from pesp import Design, Journeys, Plan
 
+_SLOW_DRAWING = 1.5
+"""The page is given up only if it would not fit at so many times its usual length."""
+
 
 @click.command(short_help="Design a verified timetable for a plan.")
 @options.plan
@@ -82,7 +85,8 @@ def design(
         limit.expect({"drawing": work.drawing} if draws else {})
         limit.expect({"showing": work.showing} if shows_all else {})
         result = pesp.design(plan, time_limit=limit, start=first, progress=watch, **search)
-    if result.no_worse and result.no_worse.before and limit.will_overrun():
+    late = limit.will_overrun() and watch.elapsed() + _SLOW_DRAWING * work.drawing > limit.end
+    if late and result.no_worse and result.no_worse.before:
         draws = False  # A first gain on the start may take the time that was kept for the page.
     watch.note_refusal(plan_file, result.time_needed)
     timetable = result.timetable
