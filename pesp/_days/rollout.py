@@ -6,20 +6,22 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from pesp._base.errors import Place, Problem, refuse
+from pesp._base.time_text import clock
 from pesp._base.words import listing, nearest, show, tidy
 from pesp._days.handovers import giving_way
 from pesp._days.platforms import assign_tracks, verified_tracks
-from pesp._days.service_hours import busiest_weekday, has_weekdays, named_starts
+from pesp._days.service_hours import busiest_weekday, has_weekdays, named_starts, starts
 from pesp._days.track_use import with_tracks
 from pesp._plan.model import Course, Plan
 from pesp._plan.weekdays import NAMES
 from pesp._timetable.model import Timetable, Train, Visit
-from pesp._timetable.pattern import match
+from pesp._timetable.pattern import Pattern, match
 from pesp._timetable.times import arrival, departure, shifted
 from pesp._timetable.vehicles import turns
 from pesp._timetable.waits import Wait
 
 _LATEST = 72 * 60
+_USUAL_HOURS = 5 * 3600, 24 * 3600
 
 
 def rollout(
@@ -109,8 +111,9 @@ def repeated(
         own_hours: Whether to leave out the hours of the days before and after the weekday, as for
             a calendar in which each day brings its own trains past midnight.
     """
-    planned = named_starts(plan, match(plan, timetable), range(first, last), weekday, own_hours)
-    notes = []
+    pattern = match(plan, timetable)
+    planned = named_starts(plan, pattern, range(first, last), weekday, own_hours)
+    notes = list(_notes_on_usual_hours(plan, pattern, first, last, weekday))
     if left_out := giving_way(plan, planned):
         message = f"Where lines hand over, these trains give way: {listing(left_out, 'and')}."
         fix = "Add those that are to run with `pesp insert`, or change the lines' `service`."
@@ -122,6 +125,23 @@ def repeated(
     ]
     running.sort(key=lambda train: departure(train, 0))
     return Timetable(tuple(running), notes=tuple(notes))
+
+
+def _notes_on_usual_hours(
+    plan: Plan, pattern: Pattern, first: int, last: int, weekday: int | None
+) -> Iterator[Problem]:
+    """Whoever gives no hours may expect all that the lines' `service` has."""
+    if (first, last) != _USUAL_HOURS:
+        return
+    whole_day = starts(plan, pattern, range(60 * _LATEST), weekday, own_hours=True)
+    outside = [
+        s for s in whole_day if plan.lines[s.course.line].service and not first <= s.time < last
+    ]
+    if outside:
+        times = [start.time for start in outside]
+        message = f"Trains that start outside 5:00-24:00 are left out: {len(outside):,} in all."
+        fix = f"Give hours that include {clock(min(times))} and {clock(max(times))}."
+        yield Problem(Place(), message, fix)
 
 
 def day_span(start: float, end: float) -> tuple[int, int]:

@@ -84,7 +84,8 @@ class SlackPrices:
             rule, head = network.activity_rules[activity], instance.head[activity]
             call = rule.calls[0]
             course, line = plan.course(call), plan.lines[call.line]
-            least = course.calls[call.position].dwell.low
+            stay = course.calls[call.position]
+            least = stay.dwell.low - plan.reserve_in(stay)
             least = course.legs[call.position].when_late if rule.kind == "run" else least
             spare = instance.lower[activity] - least / plan.step
             trains = 1 if line.tolerance else plan.period // line.every

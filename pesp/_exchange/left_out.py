@@ -26,6 +26,8 @@ def reserve_notes(plan: Plan) -> Iterator[str]:
         "The `reserve` within the running times is left out",
         [line.id for line in plan.lines.values() if line.has_reserve],
     )
+    if plan.dwell_reserve:
+        yield "The `dwell_reserve` is left out."
     yield from naming(
         "The `late_turnaround` is left out",
         [course.line for course in plan.courses() if course.turn and course.turn.reserve],

@@ -18,12 +18,8 @@ from pesp._plan.train_names import pattern_name
 from pesp._timetable.model import Timetable, Train
 from pesp._timetable.times import arrival, departure, shifted
 
-_RESERVE = 4
-"""Percent of a published running time, as UIC 451-1 spreads it along a line."""
-_KEPT_RESERVES = (
-    f"{_RESERVE}% of each run is reserve, which a late train can make up and no design takes away.",
-    "With --start, a design is no worse than that timetable in any of the figures of `compare`.",
-)
+_RESERVE, _DWELL_RESERVE = 7, 25
+"""Percent of a published running time, and of a published stop."""
 _GOOD_CHANGE = 10 * 60
 """The longest wait, beyond the time to change, of a change that counts as intended."""
 _CHANGERS = 20
@@ -41,9 +37,9 @@ def plan_tables(source: Source) -> Keys:
     if _has_opaque_ids(source):
         top["use_names"] = True
     if source.services and not source.states_rules:
-        source.assumed += [*windows.ASSUMED, *_KEPT_RESERVES]
+        source.assumed += [*windows.ASSUMED, _keep_reserves(source)]
+        source.assumed.append("With --start, a design is no worse in any figure of `compare`.")
         top["no_worse"] = True
-        source.defaults["reserve"] = _RESERVE
     shortest = windows.shortest_stops(source.services)
     return top | {
         "defaults": source.defaults,
@@ -59,6 +55,15 @@ def plan_tables(source: Source) -> Keys:
         ],
         "connections": source.connections,
     }
+
+
+def _keep_reserves(source: Source) -> str:
+    """A least dwell that the source gives has no reserve."""
+    source.defaults["reserve"], shares = _RESERVE, f"{_RESERVE}% of each run"
+    if not any(service.dwells for service in source.services):
+        source.defaults["dwell_reserve"] = _DWELL_RESERVE
+        shares += f" and {_DWELL_RESERVE}% of each stop"
+    return f"A late train can make up {shares}. No design takes that reserve away."
 
 
 def _has_opaque_ids(source: Source) -> bool:
@@ -129,15 +134,15 @@ def wishes(source: Source, plan: Plan) -> list[Keys]:
                 "to": call_keys(plan, other, False),
                 "passengers": _CHANGERS,
             },
-            title=f"guessed: a good change at {plan.stations[at].name}",
+            title=f"a good change at {plan.stations[at].name}",
         )
         for at, one, other in islice(_good_changes(source, plan), _MOST_WISHES)
         if (one, other) not in named
     ]
     if found:
         source.assumed.append(
-            f"{len(found):,} changes that work within {_GOOD_CHANGE // 60} minutes of the transfer "
-            f"time are wished for, by {_CHANGERS} passengers each."
+            f"Each change that works within {_GOOD_CHANGE // 60} minutes of the transfer time is "
+            f"wished for by {_CHANGERS} passengers: {len(found):,} in all."
         )
     return found
 

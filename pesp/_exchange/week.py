@@ -45,7 +45,7 @@ class Week:
         for alike in _alike_weekdays(plan):
             own = repeated(plan, timetable, first, last, weekday=min(alike), own_hours=True)
             days.append(ServiceDay(alike, own.trains))
-            notes += (note.message for note in own.notes)
+            notes += (f"{note.message} {note.fix}" for note in own.notes)
         trains: dict[str, Train] = {}
         weekdays: dict[str, Weekdays] = {}
         for day in days:

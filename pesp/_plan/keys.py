@@ -84,6 +84,7 @@ DEFAULTS = Schema(
         Key("late_turnaround", Duration(), "how quickly a late vehicle can turn"),
         Key("supplement", Number(0, 1000), "percent added to running times", 0),
         Key("reserve", Number(0, 50), "percent of a written run that a late train can make up", 0),
+        Key("dwell_reserve", Number(0, 100), "percent of a least stop that a late train saves", 0),
         Key("stretch", Number(0, 1000), "percent by which a derived run may be longer", 25),
         Key("passengers", _WEIGHT, "the weight of a minute on board", 100),
         Key("vehicle_cost", _WEIGHT, "passenger-minutes for a vehicle and period", 10_000),

@@ -431,6 +431,8 @@ class Plan:
     notes: tuple[Problem, ...] = field(default=(), compare=False)
     """What its author should know though it is no mistake, such as a key without effect."""
     handovers: tuple[Handover, ...] = ()
+    dwell_reserve: float = 0.0
+    """The share of each least dwell that a late train can make up."""
 
     @staticmethod
     def from_dict(
@@ -492,6 +494,10 @@ class Plan:
 
     def course(self, key: CallKey) -> Course:
         return self.lines[key.line].courses[key.direction]
+
+    def reserve_in(self, call: Call) -> int:
+        """The seconds of its least dwell that a late train can make up. It still has to reverse."""
+        return int(self.dwell_reserve * max(call.dwell.low - call.reversing, 0))
 
     def can_meet(self, one: str, other: str) -> bool:
         """Whether two lines are ever under way in the same hours."""

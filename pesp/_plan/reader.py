@@ -135,6 +135,7 @@ def _read(document: Document, source: str | Mapping[str, Any], with_notes: bool 
         spacings=spacings,
         couplings=couplings,
         handovers=handovers,
+        dwell_reserve=draft.defaults["dwell_reserve"] / 100,
         file=document.file,
         files=tuple(filter(None, (own_file, *document.files))),
         source=source,

@@ -28,7 +28,7 @@ _NAMES = {
 
 def _shown(figures: Figures | KeyFigures, key: str) -> float | None:
     value: float | None = getattr(figures, key)
-    return round(100 * value, 1) if value and key == "punctuality" else value
+    return int(1000 * value + 1e-9) / 10 if value and key == "punctuality" else value
 
 
 def _both(before: float | None, after: float | None) -> list[str]:
@@ -48,7 +48,10 @@ def no_worse_words(found: NoWorse) -> str:
         return f"not guaranteed, since {found.reason}{mended}"
     if found.improved:
         return "better than the start, and worse in none of the figures below"
-    return "nothing better was found, so this is the start; --any-trade lifts the safeguards"
+    return (
+        "nothing better was found, so this is the start; try more time, lift a guess in the plan, "
+        "or allow worse figures with --any-trade"
+    )
 
 
 def against_the_start(found: NoWorse) -> Iterator[RenderableType]:

@@ -148,7 +148,7 @@ def tracks(plan: Plan, timetable: Timetable, day: bool) -> Iterator[RenderableTy
 
 def trackless(plan: Plan, timetable: Timetable, day: bool = False) -> Iterator[RenderableType]:
     visits = trackless_visits(plan, timetable, day=day)
-    if changing := [visit for visit in visits if visit.in_turn]:
+    if changing := [visit for visit in visits if len(visit.in_turn) > 1]:
         note = "The track changes from one period to the next. `pesp rollout` names each train's."
         rows = ([v.train, name(plan, v.station), ", ".join(v.in_turn)] for v in changing[:_MOST])
         title = f"{counted(len(changing), 'visit')} on tracks in turn"

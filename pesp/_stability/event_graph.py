@@ -113,7 +113,7 @@ def event_graph(plan: Plan, pattern: Pattern) -> EventGraph:
     trips = Trips(plan, pattern)
     turning = list(turnarounds(plan, pattern, trips))
     activities = [
-        *journeys(trips),
+        *journeys(plan, trips),
         *turning,
         *connections(plan, pattern, trips),
         *hub_changes(plan, pattern, trips),

@@ -22,14 +22,15 @@ class _Guest(NamedTuple):
     call: CallKey
 
 
-def journeys(trips: Iterable[Trip]) -> Iterator[Arc]:
+def journeys(plan: Plan, trips: Iterable[Trip]) -> Iterator[Arc]:
     """Runs and dwells."""
     for trip in trips:
         legs, calls = trip.course.legs, trip.course.calls
         for index, (start, end) in enumerate(pairwise(trip.times)):
             event, leg = trip.first + index, index // 2
             if index % 2:
-                yield Arc(event, event + 1, calls[leg + 1].dwell.low, end - start, "dwell")
+                least, reserve = calls[leg + 1].dwell.low, plan.reserve_in(calls[leg + 1])
+                yield Arc(event, event + 1, least - reserve, end - start, "dwell", reserve)
             else:
                 run = legs[leg]
                 yield Arc(event, event + 1, run.when_late, end - start, "run", run.reserve)

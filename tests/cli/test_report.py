@@ -32,8 +32,8 @@ def test_export_says_how_to_give_what_is_missing_and_import_what_it_assumed(run,
     assert "`lat` and `lon`" in run(f"export shuttle.toml {designed} --to gtfs -o f.zip", 2).stderr
     run(f"export shuttle.toml {designed} --to railml -o t.xml --hours 6:00-12:00")
     shown = run("import t.xml -o back").stdout
-    assert "24 trains, 24 of the pattern" in shown
-    assert "Every section has two tracks" in shown
+    assert "24 trains, 24 exactly on the pattern" in shown
+    assert "The plan marks" in shown
     assert "overwrite" in run("import back/day.csv -o back", 2).stderr
 
 

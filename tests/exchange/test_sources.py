@@ -79,7 +79,7 @@ def test_a_date_and_a_mode_choose_other_trips():
 
 def test_a_headway_that_is_broken_is_named_with_what_is_kept():
     found = pesp.import_plan(feed(frequencies=FEED["frequencies"].replace("6:40", "6:08")), "out")
-    assert "S1 after RE, Győr - Birch (2)" in found.broken[0]
+    assert "S1 2 min after RE" in found.broken[0]
     assert found.violations == ()
 
 

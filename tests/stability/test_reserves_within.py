@@ -29,6 +29,11 @@ def test_the_cycle_time_loses_the_reserves_and_the_design_stays(keys, cycle_time
     assert pesp.stability(shuttle(**keys), plain.timetable).cycle_time == cycle_time
 
 
+def test_a_late_train_makes_up_a_share_of_each_stop():
+    plan = network(line("R", "ABC", run=[10, 10], dwell=[4, 4]), defaults={"dwell_reserve": 25})
+    assert pesp.stability(plan, designed(plan).timetable).cycle_time == 40 + 2 * 3 + 2 * 5
+
+
 def test_the_checker_asks_for_the_whole_minima():
     quick = designed(network(line("R", "AB", run=24, turnaround=6))).timetable
     assert broken(shuttle(reserve=10), quick) == {"run"}

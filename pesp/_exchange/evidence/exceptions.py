@@ -56,13 +56,13 @@ class Exceptions:
             (tables.span(tables.sections[ends]["between"]) for ends in self._beside),
         )
         closest = sorted(
-            (gap, f"{second} after {first}, {tables.span(tables.sections[ends]['between'])}")
+            (min(kept), f"{second} {minutes(min(kept))} min after {first}")
             for (first, second), gaps in self._close.items()
-            for ends, gap in sorted(self._on_one_track(first, second, gaps), key=_second)[:1]
+            if (kept := [gap for _, gap in self._on_one_track(first, second, gaps)])
         )
         yield from naming(
-            "Lines that follow more closely than the usual headway have their own",
-            (f"{words} ({minutes(gap)})" for gap, words in closest),
+            "Lines that follow more closely than usual on some stretch have a headway of their own",
+            (words for _, words in closest),
         )
 
     def _gap(self, plan: Plan, broken: Violation) -> int:
@@ -137,10 +137,6 @@ class Exceptions:
             for gap, route in stretches:
                 keys = {"first": first, "second": second, "time": duration(gap), "between": route}
                 yield Remarked(keys, title=f"as they run {self._tables.span(route)}")
-
-
-def _second(pair: tuple[Ends, int]) -> int:
-    return pair[1]
 
 
 def _apart(lines: list[str], pairs: set[_Pair], coupled: list[_Pair]) -> list[set[str]] | None:

@@ -7,6 +7,7 @@ from pesp._exchange.calls import plain
 from pesp._exchange.evidence import track
 from pesp._exchange.evidence.couplings import add_couplings, coupling_notes
 from pesp._exchange.evidence.exceptions import Exceptions
+from pesp._exchange.evidence.handovers import Handovers, handover_notes
 from pesp._exchange.evidence.passing_times import TrackRules, fit_passing_times, room_to_move
 from pesp._exchange.evidence.spacings import add_spacings
 from pesp._exchange.evidence.tables import PlanTables
@@ -47,14 +48,9 @@ def infer_rules(source: Source, keys: Keys, guesses: bool) -> Findings:
     guesses = guesses and not source.states_rules
     if guesses:
         source.assumed += add_turnarounds(tables, source)
-    for pair in source.handovers:
-        if all(id in tables.lines for id in pair):
-            tables.add("handovers", {"lines": list(pair)}, "guessed: never both in one slot")
+    handovers = Handovers(tables, source.day)
+    handovers.add(pair for pair in source.handovers if all(id in tables.lines for id in pair))
     plan = tables.plan()
-    source.assumed += naming(
-        "Some lines run in place of others, and so are not kept apart from them",
-        (" / ".join(handover.lines) for handover in plan.handovers),
-    )
     if not source.states_rules:
         add_couplings(tables, plan, source.services)
     single = _fit_times(source, tables, plan, track.open_sections(tables) if guesses else set())
@@ -62,12 +58,13 @@ def infer_rules(source: Source, keys: Keys, guesses: bool) -> Findings:
         track.guess_track(tables, single)
     pattern = planning.pattern_of(source, plan) if source.services else None
     day = Timetable(tuple(map(plain, source.day))) if source.day else None
-    plan, broken = _allow_the_pattern(tables, pattern)
+    plan, broken = _allow_the_pattern(tables, pattern, handovers)
     checked = day if day and not _is_large(source) else None
     conflicts = track.widen(tables, plan, check(plan, checked, day=True)) if checked else []
     broken += _give_station_tracks(tables, plan, pattern, checked, guesses)
     track.drop_needless_keys(tables, plan)
     source.assumed += coupling_notes(tables, plan)
+    source.assumed += handover_notes(plan)
     if guesses:
         source.assumed += track.track_notes(tables)
         source.assumed += add_spacings(tables, plan, match(plan, pattern)) if pattern else ()
@@ -118,7 +115,9 @@ def _fit_times(source: Source, tables: PlanTables, plan: Plan, single: set[Ends]
     return day.without_meetings(single, published=False)
 
 
-def _allow_the_pattern(tables: PlanTables, pattern: Timetable | None) -> tuple[Plan, list[str]]:
+def _allow_the_pattern(
+    tables: PlanTables, pattern: Timetable | None, handovers: Handovers
+) -> tuple[Plan, list[str]]:
     """The plan with the exceptions that its pattern needs, and sentences on those."""
     plan = tables.plan()
     if pattern is None:
@@ -128,6 +127,7 @@ def _allow_the_pattern(tables: PlanTables, pattern: Timetable | None) -> tuple[P
         found = [broken for broken in check(plan, pattern) if broken.rule != "tracks"]
         if not found:
             break
+        found = handovers.excuse(pattern, found)
         exceptions.allow(plan, track.widen(tables, plan, found))
         plan = tables.plan()
     return plan, list(exceptions.notes())

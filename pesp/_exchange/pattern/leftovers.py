@@ -17,6 +17,8 @@ from pesp._exchange.pattern.series import (
     in_slots,
 )
 
+_WHOLE = 0.75
+"""The weight of a train that makes all the model's stops on time, and perhaps goes further."""
 _FEW = 4
 """So many trains in a direction may repeat by chance."""
 
@@ -49,16 +51,23 @@ def fill_slots(lines: Sequence[FoundLine], free: Sequence[Working], standard: St
 
 
 def take_in_strays(lines: Sequence[FoundLine], free: list[Working], standard: Standard) -> None:
-    """Trains join their own line on easier terms. Its hours grow only by a gap that they fill."""
+    """Trains join their own line on easier terms.
+
+    Its hours grow by a gap that they fill, and by those next to them that do all its model does.
+    """
     strays = by_label(free)
     for line in lines:
         own = strays[label_of(line)]
         for direction, series in enumerate(line.directions):
             running = set(line.slots(direction))
             joined = _fill(series, own, standard, LOOSE_SHARE, LOOSE_TOLERANCE)
+            whole = sorted(slot for slot in joined if series.members[slot].weight >= _WHOLE)
+            for slot in whole + whole[::-1]:
+                if slot - 1 in running or slot + 1 in running:
+                    running.add(slot)
             for slot, working in joined.items():
                 own.remove(working)
-                if not (slot - 1 in running and slot + 1 in running):
+                if not (slot in running or (slot - 1 in running and slot + 1 in running)):
                     line.resting.add((direction, slot))
 
 

@@ -12,7 +12,7 @@ USUAL = 7200
 _DAY = 24 * 3600
 _NEIGHBOURS = 6
 _CLEARLY_MORE = 1.1
-_MANY_MORE = 0.15
+_MANY_MORE = 0.05
 """The share of the day's trains for which a longer period is worth a note."""
 
 

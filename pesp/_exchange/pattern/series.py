@@ -99,6 +99,8 @@ def series_of(
     if len(members) < 2:
         return None
     if every >= min(standard.period, 2 * _HOUR):
+        if min(later - slot for slot, later in pairwise(sorted(members))) > 2:
+            return None  # Trains at some other interval, of which every few fall in a slot.
         return Series(model, every, members, sum(m.weight for m in members.values()))
     score, steady = 0.0, set[int]()
     for stretch in _stretches(members):
