@@ -30,6 +30,8 @@ _PRICE_RANGE = 16
 """Lateness never costs less than the first price over this, so slack that is free is taken."""
 _FRICTIONS = 0.03, 3.0
 """The least and the most, as a share of what time on board usually costs."""
+_DOUBT = 0.006
+"""The share of lateness by which the judge may disagree. Steps aim at this much room."""
 _RARELY = 1e-3
 _MOVED = 0.05
 """The share of events that is expected to move across the period's end."""
@@ -89,7 +91,7 @@ class Descent:
 
     def lack(self, point: Point) -> float:
         """The lateness that it has too much, as a share of the start's. Negative if it has room."""
-        return float(((point.shortfall + self.correction) / self._late).max())
+        return float(((point.shortfall + self.correction) / self._late).max()) + _DOUBT
 
     def step(self) -> bool:
         """Whether it found anything to try."""

@@ -22,8 +22,8 @@ from pesp._timetable.vehicles import fleet_size
 
 NEAR = 2 * CLOSE
 """Pairs of trains that are less far apart may change, but not grow in number."""
-_SURE = 3.0
-"""Standard errors by which punctuality has to be better."""
+_SURE, _FAIRLY_SURE = 2.5, 0.5
+"""Standard errors by which punctuality has to be better: the plan's own, and by other limits."""
 _DAYS_OF_SIMULATE = 1000
 _ROUNDING = 1e-6
 
@@ -130,7 +130,8 @@ class Judge:
         paired = (after - before).var(axis=1)
         unpaired = min(1.0, 2 * moved) * (before.var(axis=1) + after.var(axis=1))
         error = np.sqrt(paired / self.days + (paired + unpaired) / _DAYS_OF_SIMULATE)
-        lacking: Floats = _SURE * error - (after - before).mean(axis=1)
+        sure = np.where(np.arange(len(error)) == 0, _SURE, _FAIRLY_SURE)
+        lacking: Floats = sure * error - (after - before).mean(axis=1)
         return lacking
 
     def figures(self, found: Candidate, verdict: Verdict) -> KeyFigures:

@@ -151,7 +151,9 @@ class NoWorseSearch:
                 continue
             if point.cost < cheapest:
                 stalled, cheapest = 0, point.cost
-            if self._best is judge.start or limit.now() >= judged + self._judging / _JUDGING:
+            so_far = judge.start.objective - self._best.objective
+            doubles = judge.start.objective - point.cost > 2 * so_far
+            if doubles or limit.now() >= judged + self._judging / _JUDGING:
                 self._confirm(descent, point)
                 judged = limit.now()
         while (point := self._promising(descent)) and self._has_time(until, self._judging / 2):

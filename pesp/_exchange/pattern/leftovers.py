@@ -19,6 +19,7 @@ from pesp._exchange.pattern.series import (
 
 _WHOLE = 0.75
 """The weight of a train that makes all the model's stops on time, and perhaps goes further."""
+_MUCH_LARGER = 4
 _FEW = 4
 """So many trains in a direction may repeat by chance."""
 
@@ -95,10 +96,11 @@ def without_lines_of_strays(lines: Sequence[FoundLine]) -> list[FoundLine]:
         larger[label_of(line)] += [s for s in line.directions if len(s.members) > _FEW]
 
     def is_of_strays(line: FoundLine) -> bool:
-        if any(len(series.members) > _FEW for series in line.directions):
-            return False
+        size = max(len(series.members) for series in line.directions)
         own, missed = line.workings(), set[Working]()
         for series in larger[label_of(line)]:
+            if size > _FEW and len(series.members) < _MUCH_LARGER * size:
+                continue
             among = followers(series.model.shape, own, LOOSE_SHARE)
             found = in_slots(series.model, series.every, among, 0, LOOSE_TOLERANCE)
             gaps = set(range(min(series.members), max(series.members))) - series.members.keys()
