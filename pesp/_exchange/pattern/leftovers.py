@@ -19,6 +19,8 @@ from pesp._exchange.pattern.series import (
 
 _WHOLE = 0.75
 """The weight of a train that makes all the model's stops on time, and perhaps goes further."""
+_FURTHEST = 15 * 60
+"""From a slot, for a train that may be the one which is missing there."""
 _MUCH_LARGER = 4
 _FEW = 4
 """So many trains in a direction may repeat by chance."""
@@ -101,10 +103,12 @@ def without_lines_of_strays(lines: Sequence[FoundLine]) -> list[FoundLine]:
         for series in larger[label_of(line)]:
             if size > _FEW and len(series.members) < _MUCH_LARGER * size:
                 continue
-            among = followers(series.model.shape, own, LOOSE_SHARE)
-            found = in_slots(series.model, series.every, among, 0, LOOSE_TOLERANCE)
-            gaps = set(range(min(series.members), max(series.members))) - series.members.keys()
-            missed.update(found[slot].working for slot in gaps & found.keys())
+            gaps = set(range(min(series.members), max(series.members) + 2)) - series.members.keys()
+            for working, like in followers(series.model.shape, own, LOOSE_SHARE):
+                behind = working.start + like.usual - series.model.start % series.every
+                slot = round(behind / series.every)
+                if slot in gaps and abs(behind - slot * series.every) <= _FURTHEST:
+                    missed.add(working)
         return 2 * len(missed) > len(own)
 
     return [line for line in lines if not is_of_strays(line)]
