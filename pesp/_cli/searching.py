@@ -14,7 +14,7 @@ from pesp._base.errors import InputError
 from pesp._base.files import FilePath, check_output, file_error
 from pesp._cli import output
 from pesp._cli.interrupts import Interrupts
-from pesp._compiling.cache import cache_note
+from pesp._compiling.cache import cache_folder, cache_note
 from pesp._formats.timetable_csv import write_timetable
 from pesp._solver.result import Progress
 from pesp._solver.time_limit import TimeLimit
@@ -22,6 +22,15 @@ from pesp._timetable.model import Timetable
 
 _ENDING = 0.15
 """Seconds for the search to stop and the process to end."""
+_COMPILING = (
+    "The search is being compiled for this machine, which happens once and takes about half a "
+    "minute."
+)
+_MEANWHILE = "A slower search runs meanwhile."
+_UNCOMPILED = (
+    "This result was found without the compiled search. Compiling goes on in the background, and "
+    "a run after it is likely to do better."
+)
 
 
 class Watch:
@@ -34,6 +43,8 @@ class Watch:
         self.limit.expect({"ending": _ENDING})
         self._live = sys.stderr is not None and sys.stderr.isatty()
         self._shown = 0
+        self._told_of_compiling = False
+        self._uncompiled = False
         self._interrupts = Interrupts()
         context.with_resource(self._interrupts.handling())
 
@@ -51,7 +62,19 @@ class Watch:
         self._interrupts.deliver()
         best, bound = _figure(progress.objective), _figure(progress.bound)
         limit = "" if self.limit.by_work else f" of {self.limit.end:g}"
-        self._draw(f"{self.elapsed():5.1f}{limit} s   best {best}   bound {bound}")
+        line = f"{self.elapsed():5.1f}{limit} s   best {best}   bound {bound}"
+        if progress.objective is not None or progress.bound is not None:
+            self._uncompiled = progress.compiling
+        if progress.compiling:
+            self._tell_of_compiling()
+            line += "   compiling"
+        self._draw(line)
+
+    def _tell_of_compiling(self) -> None:
+        if not self._told_of_compiling:
+            self._told_of_compiling = True
+            self._draw("", end="\r")
+            output.note(_COMPILING if self.limit.by_work else f"{_COMPILING} {_MEANWHILE}")
 
     def __enter__(self) -> "Watch":
         return self
@@ -62,6 +85,8 @@ class Watch:
         self._draw("", end="\r")
         if note := cache_note():
             output.note(note)
+        if self._uncompiled and cache_folder() is not None:
+            output.note(_UNCOMPILED)
 
     def _draw(self, line: str, end: str = "") -> None:
         if self._live:

@@ -30,6 +30,7 @@ class SearchContext:
         self.pool = ThreadPoolExecutor(options.threads)
         self.halt = threading.Event()
         self._reported = -math.inf
+        self._compiling = False
 
     def __enter__(self) -> Self:
         return self
@@ -60,7 +61,13 @@ class SearchContext:
         if progress and (now := self.clock.seconds()) >= self._reported + _REPORT_EVERY:
             self._reported = now
             cost, bound = (x if math.isfinite(x) else None for x in (self.cost, self.bound))
-            progress(Progress(now, cost, bound))
+            progress(Progress(now, cost, bound, self._compiling))
+
+    def report_compiling(self, compiling: bool) -> None:
+        """Say at once, and in each later report, whether the search goes without its kernels."""
+        self._compiling = compiling
+        self._reported = -math.inf
+        self.report()
 
     def close(self) -> None:
         """Tell the running tasks to stop, and drop those that have not begun."""

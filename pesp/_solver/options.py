@@ -36,7 +36,7 @@ class Options:
         """For a search whose objective would mean nothing to the user, who sees only time pass."""
         if (report := self.progress) is None:
             return self
-        return replace(self, progress=lambda now: report(Progress(now.seconds, None, None)))
+        return replace(self, progress=lambda now: report(replace(now, objective=None, bound=None)))
 
     @property
     def threads(self) -> int:

@@ -17,6 +17,8 @@ class Progress:
     seconds: float
     objective: float | None
     bound: float | None
+    compiling: bool = False
+    """Whether the search is still being compiled for this machine, while a slower one runs."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """Which method runs when."""
 
+import math
 import time
 from contextlib import ExitStack
 from functools import cached_property
@@ -135,13 +136,19 @@ class Strategy:
             self.satisfier.run(search.after(0.5))
 
     def _await_kernels(self, small: bool) -> None:
-        """Let CP-SAT search for as long as the kernels are being compiled."""
+        """Anneal in numpy, or let CP-SAT search, for as long as the kernels are being compiled."""
         search, ready = self.search, self.kernels.ready
         if search.over() or ready():
             return
         self.kernels.prepare()
+        search.report_compiling(True)
         if not search.clock.by_work:
-            if search.best is None and not small:
+            if not self.routing:
+                from pesp._solver.anneal.uncompiled.annealer import anneal_uncompiled
+
+                until = min(search.now() + 2, search.after(0.3)) if small else math.inf
+                anneal_uncompiled(search, until, ready)
+            if search.best is None and not (small or search.over() or ready()):
                 self.satisfier.run(search.limit, ready)
             if not (search.over() or ready()):
                 self.exact.run(search.limit, ready)
@@ -149,6 +156,7 @@ class Strategy:
             self.kernels.prepare()
             search.report()
             time.sleep(0.05)
+        search.report_compiling(search.over() and not search.settled())
 
     def _anneal(self, share: float) -> None:
         if not self.search.over():

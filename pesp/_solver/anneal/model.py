@@ -41,13 +41,14 @@ class AnnealingModel:
         stiffness = self._stiffness()
         lines, others, groups = choose_blocks(pieces, self.variables, stiffness)
         self.lines = len(lines)
+        self.blocks = lines + others + groups
         line_of = np.full(problem.variables, self.lines, dtype=np.int32)
         for number, line in enumerate(lines):
             line_of[line.variables] = number
         self.bonds = find_bonds(pieces, line_of, self.lines, stiffness)
         tables, sides = lay_out(pieces)
         packer = Packer(pieces, sides, factors, parts, problem.variables)
-        links, nodes, packed, watches = packer.pack(lines + others + groups)
+        links, nodes, packed, watches = packer.pack(self.blocks)
         width = -(-period // LANES) * LANES
         noise = np.random.default_rng(0).gumbel(size=NOISE + width).astype(np.float32)
         self.arrays = Arrays(
