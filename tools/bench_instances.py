@@ -5,6 +5,7 @@ import csv
 import math
 import statistics
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import measuring
@@ -59,17 +60,24 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=1, help="report the median of so many")
     parser.add_argument("--textbook", nargs="*", choices=["cpsat", "scip"], default=[])
+    parser.add_argument("--cold", action="store_true", help="each run is the first on a machine")
     options = parser.parse_args()
+    cache = measuring.empty_cache if options.cold else nullcontext
     limit, textbook = options.time_limit, ROOT / "tools" / "textbook.py"
 
-    measuring.begin()
+    measuring.begin(warm=not options.cold)
     baselines = [f"textbook {method}" for method in options.textbook]
     print_header("instance", "objective", "gap", *baselines, "bound", "first, s", "all, s", "MB")
     gaps = []
     for path, best in best_known(options.library).items():
         if options.instances and path.stem not in options.instances:
             continue
-        runs = [solve(path, best, limit, seed) for seed in range(options.seeds)]
+        runs = []
+        for seed in range(options.seeds):
+            with cache():
+                runs.append(solve(path, best, limit, seed))
+        with cache():
+            first = measuring.seconds_to_a_timetable("read_instance", "solve", path)
         median = sorted(runs, key=lambda run: gap(run, best))[len(runs) // 2]
         others = [measuring.run_python(textbook, m, path, limit) for m in options.textbook]
         gaps.append([gap(run, best) for run in (median, *others)])
@@ -79,7 +87,7 @@ def main() -> None:
                 f"{median.answer['objective'] or math.nan:,.0f}",
                 *map(shown, gaps[-1]),
                 f"{median.answer['bound'] / best:.0%}",
-                f"{measuring.seconds_to_a_timetable('read_instance', 'solve', path):.1f}",
+                f"{first:.1f}",
                 f"{max(run.seconds for run in runs):.1f}",
                 f"{max(run.megabytes for run in runs):.0f}",
             ]

@@ -4,12 +4,16 @@ import json
 import math
 import os
 import platform
+import signal
 import subprocess
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -63,12 +67,28 @@ def data_folder() -> Path:
     return Path(folder)
 
 
-def begin() -> None:
+@contextmanager
+def empty_cache() -> Iterator[None]:
+    """Commands run as on a new machine. The compiling that they start is ended afterwards."""
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        patch.dict(os.environ, NUMBA_CACHE_DIR=folder),
+    ):
+        try:
+            yield
+        finally:
+            for claim in Path(folder).rglob("*.claimed"):
+                if not claim.with_suffix(".ready").exists():
+                    with suppress(ProcessLookupError):
+                        os.kill(int(claim.read_text()), signal.SIGTERM)
+
+
+def begin(warm: bool = True) -> None:
     """Warm the kernels, and say what machine this is."""
     program = (
         "import sys; from pesp._compiling.cache import Kernels; Kernels(sys.argv[1]).compile()"
     )
-    for engine in ("_solver", "_maxplus"):
+    for engine in ("_solver", "_maxplus") if warm else ():
         run_python("-c", program, f"pesp.{engine}.warm_up")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
 
