@@ -116,6 +116,10 @@ class Kernels:
             self._thread = _compile_in_a_thread(self._warm_up)  # It could not fill the cache.
         return self._thread is not None and not self._thread.is_alive()
 
+    def in_a_thread(self) -> bool:
+        """Whether this process compiles them, which slows any other Python code to a crawl."""
+        return self._thread is not None
+
     def prepare(self) -> None:
         if self.ready() or self._compiler or self._thread:
             return

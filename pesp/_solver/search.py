@@ -27,6 +27,8 @@ class Search(SearchContext):
         super().__init__(options, clock, limit)
         self.problem = problem
         self.best: Ints | None = None
+        self.stopgap: Ints | None = None
+        """The best values of the uncompiled annealing."""
         self.attempt: Ints | None = None
         """While there are no feasible values, the least broken ones."""
         self.suspects: Mask | None = None
@@ -35,6 +37,10 @@ class Search(SearchContext):
         """The search ends sooner with feasible values than without, since they must be verified."""
         self._routed = routed
         self._lock = threading.Lock()
+
+    def starting_point(self) -> Ints | None:
+        """The best values, unless they are a stopgap, on which a population would settle early."""
+        return None if self.best is self.stopgap else self.best
 
     def settled(self) -> bool:
         """Whether the best values are proven optimal, or it is proven that there are none."""

@@ -142,13 +142,8 @@ class Strategy:
             return
         self.kernels.prepare()
         search.report_compiling(True)
-        if not search.clock.by_work:
-            if not self.routing:
-                from pesp._solver.anneal.uncompiled.annealer import anneal_uncompiled
-
-                until = min(search.now() + 2, search.after(0.3)) if small else math.inf
-                anneal_uncompiled(search, until, ready)
-            if search.best is None and not (small or search.over() or ready()):
+        if not (search.clock.by_work or self._stand_in(small)):
+            if search.best is None and not (small or search.over()):
                 self.satisfier.run(search.limit, ready)
             if not (search.over() or ready()):
                 self.exact.run(search.limit, ready)
@@ -157,6 +152,16 @@ class Strategy:
             search.report()
             time.sleep(0.05)
         search.report_compiling(search.over() and not search.settled())
+
+    def _stand_in(self, small: bool) -> bool:
+        """Anneal without the kernels. Returns whether that leaves nothing for CP-SAT to do."""
+        from pesp._solver.anneal.uncompiled.annealer import anneal_uncompiled
+
+        search = self.search
+        if self.routing or self.kernels.in_a_thread():
+            return False
+        until = min(search.now() + 2, search.after(0.3)) if small else math.inf
+        return anneal_uncompiled(search, until, self.kernels.ready) and not small
 
     def _anneal(self, share: float) -> None:
         if not self.search.over():

@@ -98,6 +98,7 @@ def test_it_ends_when_told_to_and_leaves_a_feasible_timetable(period):
     with Search(folding.problem, Options(), Clock(by_work=False), 1e9) as search:
         anneal_uncompiled(search, math.inf, lambda: search.best is not None)
     assert not breaches(instance, folding.times(search.best))
+    assert search.starting_point() is None
 
 
 def test_it_does_not_load_numba():

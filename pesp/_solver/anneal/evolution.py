@@ -66,7 +66,7 @@ class Evolution:
         self._exact = ExactShare(breeder.tight)
         self._offered = math.inf
         self._bounded = not (bounding and model.problem.has_costs())
-        self._elite_share = _ELITE_SHARE if search.best is not None else 0.0
+        self._elite_share = _ELITE_SHARE if search.starting_point() is not None else 0.0
         self._polishing = self._breeding_time = 0.0
         self._polished: Member | None = None
 
@@ -87,7 +87,7 @@ class Evolution:
     def run(self, until: float) -> None:
         """Search from scratch, and from the best times so far."""
         search = self.search
-        if not self.population.members and search.best is None:
+        if not self.population.members and search.starting_point() is None:
             self._run_tasks(search.limit, iter([Construct(1, 8)] * self._concurrency()))
         if search.over():
             return
@@ -107,8 +107,8 @@ class Evolution:
         wanted = math.sqrt(sweeps) * (_TIGHT_SIZE_FACTOR if self.breeder.tight else _SIZE_FACTOR)
         size = int(max(4, min(wanted, _LARGEST, room)))
         self.population = self._empty_population(size)
-        if search.best is not None:
-            self.population.admit(self.breeder.adopt(search.best))
+        if (start := search.starting_point()) is not None:
+            self.population.admit(self.breeder.adopt(start))
         each = max(8, int(_CONSTRUCTING * sweeps / size))
         count = min(math.ceil(self._task_length() / (each * self._sweep_work)), size // 4)
         tasks: list[Task] = [Construct(count, each)] * math.ceil(size / count)

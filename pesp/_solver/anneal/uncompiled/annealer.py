@@ -35,21 +35,27 @@ class _Stopped(Exception):
     """The search is over, or the kernels are ready."""
 
 
-def anneal_uncompiled(search: Search, until: float, stop: Callable[[], bool]) -> None:
+def anneal_uncompiled(search: Search, until: float, stop: Callable[[], bool]) -> bool:
     """Anneal in ever longer runs until a reading of the clock, or until `stop` says so.
 
-    It leaves alone a problem with rows or track limits, and one for which it finds nothing soon.
+    Returns False if it leaves the time to others: for a problem with rows, track limits or too
+    long a period, and for one in which it finds nothing soon.
     """
     problem = search.problem
     coarse = coarsen(problem)
     annealed = coarse.problem if coarse else problem
     if problem.rows or problem.capacities or annealed.period > _LONGEST_PERIOD:
-        return
+        return False
 
     def check() -> None:
         search.report()
         if search.over() or stop():
             raise _Stopped
+
+    def offer(values: Ints) -> None:
+        search.offer(values)
+        if search.best is values:
+            search.stopgap = values
 
     with suppress(_Stopped):
         annealer = UncompiledAnnealer(annealed, search.seed, check)
@@ -60,13 +66,14 @@ def anneal_uncompiled(search: Search, until: float, stop: Callable[[], bool]) ->
             if annealer.mend(values):
                 values = annealer.model.complete(values)
                 values = coarse.refined(values) if coarse else values
-                search.offer(values)
+                offer(values)
                 check()
-                search.offer(polish(problem, values, search.clock))
+                offer(polish(problem, values, search.clock))
             elif search.best is None and (failures := failures + 1) == _FAILURES:
-                return
+                return False
             closing = max(closing, search.now() - end)
             length *= _GROWTH
+    return True
 
 
 class UncompiledAnnealer:
@@ -140,7 +147,7 @@ class UncompiledAnnealer:
     def _sweep(self, moves: list[Move], values: Ints, heat: float) -> None:
         for move in moves:
             move.apply(values, self._scales, heat * self._heat, self._rng)
-        self._check()
+            self._check()
 
     def _broken(self, values: Ints) -> Mask:
         """For each constraint among the pieces, whether the values break it."""
