@@ -10,7 +10,7 @@ from pesp._designer.failure import failure
 from pesp._designer.kept_reserves import KeptReserves
 from pesp._designer.result import Design, LineEnergy, NoWorse, Robustness
 from pesp._designer.spreading import Spreading
-from pesp._designer.start import at_least_as_good, is_valid, start_times
+from pesp._designer.start import at_least_as_good, is_valid, start_guesses, start_times
 from pesp._designer.verification import analysed, design_of
 from pesp._instance.model import Instance, Ints
 from pesp._instance.verify import objective
@@ -156,7 +156,8 @@ class Optimisation:
             times = start
             if last is not None and not brief.stay_close:
                 times = dict(zip(instance.event_ids.tolist(), last.tolist(), strict=True))
-            return search(instance, options, self._limit, until, times, brief.stay_close)
+            guesses = start_guesses(network, times) if times else {}
+            return search(instance, options, self._limit, until, times, brief.stay_close, guesses)
 
         if not brief.reserves.margin:
             return once(network.instance, until, None)

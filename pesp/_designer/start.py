@@ -1,5 +1,6 @@
 """A timetable to start from, which may have been made for an earlier version of the plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pesp._designer.result import Design
 from pesp._instance.model import Ints
 from pesp._instance.verify import breaches
+from pesp._network.guesses import guessed_times
 from pesp._network.network import Network
 from pesp._network.times import to_times
 from pesp._plan.model import Plan
@@ -27,6 +29,13 @@ def start_times(network: Network, start: Timetable) -> dict[int, int]:
     trains = match(network.plan, on_the_track(network.plan, start)).trains
     times = to_times(network, trains)
     return {int(network.instance.event_ids[event]): value for event, value in times.items()}
+
+
+def start_guesses(network: Network, start: Mapping[int, int]) -> dict[int, int]:
+    """By event id, the times that follow from a start's for events that no train has."""
+    ids = network.instance.event_ids.tolist()
+    given = {event: start[id] for event, id in enumerate(ids) if id in start}
+    return {ids[event]: time for event, time in guessed_times(network, given).items()}
 
 
 def completed(

@@ -7,7 +7,7 @@ import numpy as np
 
 from pesp._instance.demand import Demand
 from pesp._instance.model import Curve, Instance, Mirror, Row, Stay, TrackLimit
-from pesp._network.network import Alignment, Event, Network, RuleSource, TrackChoice
+from pesp._network.network import Alignment, Event, Matching, Network, RuleSource, TrackChoice
 from pesp._plan.model import CallKey, Course, Plan, Side, Window
 from pesp._plan.portions import Portions
 
@@ -39,6 +39,7 @@ class Assembly:
         self.curves: list[Curve] = []
         self.alignments: list[Alignment] = []
         self.meetings: list[int] = []
+        self.matchings: list[Matching] = []
         self.costs_exactly = self.complete = True
         self.track_choices: list[TrackChoice] = []
         self._moments: dict[int, Activity] = {}
@@ -202,6 +203,8 @@ class Assembly:
             impossible=tuple(self._impossible),
             alignments=tuple(self.alignments),
             meetings=tuple(self.meetings),
+            shifts=dict(self._shifted),
+            matchings=tuple(self.matchings),
             costs_exactly=self.costs_exactly,
             track_choices=tuple(self.track_choices),
             complete=self.complete,

@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import pairwise, permutations
 
-from networkx.utils import UnionFind
-
+from pesp._base.union_find import UnionFind
 from pesp._instance.model import Stay
 from pesp._network.assembly import Activity, Assembly
 from pesp._network.network import Alignment, Event, RuleSource
@@ -18,7 +17,7 @@ _Sum = Counter[Activity]
 
 
 def add_couplings(assembly: Assembly) -> None:
-    plan, aligned = assembly.plan, UnionFind()
+    plan, aligned = assembly.plan, UnionFind[tuple[str, int]]()
     for link in assembly.alignments:
         aligned.union(link.one.call[:2], link.other.call[:2])
     for coupling in plan.couplings:
@@ -55,7 +54,7 @@ def coupled_stays(assembly: Assembly, uses: list[Use]) -> list[list[Use]]:
 
     A portion that turns there while the rest runs on has a track of its own.
     """
-    sets, seen = UnionFind(range(len(uses))), Counter[CallKey]()
+    sets, seen = UnionFind[int](), Counter[CallKey]()
     numbers: dict[Hashable, int] = {}
     for number, use in enumerate(uses):
         copy, turns = seen[use.call], use.call in assembly.turnarounds

@@ -1,5 +1,6 @@
 """An instance together with what its events and constraints mean in the plan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,6 +40,15 @@ class TrackChoice(NamedTuple):
     names: tuple[str, ...]
 
 
+class Matching(NamedTuple):
+    """Waits of vehicles that may form any of some departures, once in each `cycle`."""
+
+    waits: tuple[int, ...]
+    departures: tuple[tuple[int, int], ...]
+    """Events, each with the steps after which it recurs."""
+    cycle: int
+
+
 @dataclass(frozen=True, slots=True)
 class RuleSource:
     """The rule of the plan that made a constraint."""
@@ -67,6 +77,9 @@ class Network:
     """They form a forest over the courses."""
     meetings: tuple[int, ...]
     """The events that stand for meetings at hubs."""
+    shifts: Mapping[tuple[int, int], int]
+    """By an event and a number of steps, the event that is always so much later."""
+    matchings: tuple[Matching, ...]
     costs_exactly: bool
     """If not, times that are not the best may cost more than their timetable does."""
     track_choices: tuple[TrackChoice, ...]

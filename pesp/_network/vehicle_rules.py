@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pesp._instance.model import TrackLimit
 from pesp._network.assembly import Activity, Assembly
-from pesp._network.network import RuleSource
+from pesp._network.network import Matching, RuleSource
 from pesp._plan.fleets import Fleet, Turning, fleets, part_time_cost, turning_after
 from pesp._plan.model import CallKey, Course, Turn, Window
 from pesp._plan.traffic import traffic_periods
@@ -126,6 +126,8 @@ def _match(
         after = assembly.shifted(assembly.event(first, "departure"), 1, rule)
         stays.append(assembly.span(after, assembly.every(first) - 1, assembly.every(first), rule))
     assembly.track_limits.append((TrackLimit(len(departures), tuple(stays)), rule))
+    leaving = [(assembly.event(first, "departure"), assembly.every(first)) for first in departures]
+    assembly.matchings.append(Matching(tuple(wait.number for wait in waits), tuple(leaving), cycle))
 
 
 def _add_busiest_period(assembly: Assembly, rounds: dict[Fleet, list[_Busy]], cost: float) -> None:

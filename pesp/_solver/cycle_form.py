@@ -2,11 +2,12 @@
 
 import heapq
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from networkx.utils import UnionFind
 
+from pesp._base.union_find import UnionFind
 from pesp._instance.model import Ints
 from pesp._solver.reduction import FoldedProblem, Mask
 
@@ -84,11 +85,10 @@ def unwrapped(problem: FoldedProblem, forest: Forest, values: Ints) -> Ints:
 
 def _components(problem: FoldedProblem, terms: Mask, groups: list[list[int]] | None = None) -> Ints:
     """Label the variables by the component that the terms and groups join them into."""
-    sets = UnionFind(range(problem.variables))
-    for pair in zip(problem.i[terms].tolist(), problem.j[terms].tolist(), strict=True):
-        sets.union(*pair)
+    sets = UnionFind[int]()
+    sets.join(zip(problem.i[terms].tolist(), problem.j[terms].tolist(), strict=True))
     for group in groups or []:
-        sets.union(*group)
+        sets.join(pairwise(group))
     return np.array([sets[variable] for variable in range(problem.variables)], dtype=np.int64)
 
 

@@ -72,13 +72,14 @@ def search(
     until: float,
     start: Mapping[int, int] | None = None,
     stay_close: bool = False,
+    guesses: Mapping[int, int] | None = None,
 ) -> Outcome:
     """Search an instance, after repairing the start if there is one."""
     if start is None:
         if stay_close:
             refuse("there is no start to stay close to", "give a timetable to start from")
         return run(instance, options, clock, until)
-    given = WarmStart(instance, start, options, clock)
+    given = WarmStart(instance, start, options, clock, guesses)
     if stay_close:
         return given.closest(until)
     mended = given.mended(clock.share(_MENDING, until))

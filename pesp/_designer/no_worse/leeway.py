@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-from networkx.utils import UnionFind
 
+from pesp._base.union_find import UnionFind
 from pesp._designer.graph_events import network_events
 from pesp._designer.no_worse.judge import Judge
 from pesp._designer.no_worse.safeguards import (
@@ -161,7 +161,7 @@ def _ways_taken(instance: Instance, times: Ints) -> tuple[Rooms, Floats]:
 
 
 def _lines(folding: Folding) -> Ints:
-    problem, sets = folding.problem, UnionFind()
+    problem, sets = folding.problem, UnionFind[int]()
     ties = problem.on_board & (problem.i > 0)
     for pair in zip(problem.i[ties].tolist(), problem.j[ties].tolist(), strict=True):
         sets.union(*pair)

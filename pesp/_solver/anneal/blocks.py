@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from networkx.utils import UnionFind
 
+from pesp._base.union_find import UnionFind
 from pesp._instance.model import Floats, Ints
 from pesp._solver.anneal.pieces import Pieces
 
@@ -62,10 +62,10 @@ def _forest(pieces: Pieces, variables: list[int]) -> dict[int, dict[int, int]]:
     windows = np.flatnonzero(known if known.any() else usable & (2 * pieces.span < pieces.period))
     windows = windows[np.argsort(pieces.span[windows], kind="stable")]
     ties: dict[int, dict[int, int]] = {variable: {} for variable in variables}
-    trees = UnionFind(variables)
+    trees = UnionFind[int]()
     for piece, i, j in np.stack([windows, pieces.i[windows], pieces.j[windows]]).T.tolist():
         one, other = trees[i], trees[j]
-        if one != other and trees.weights[one] + trees.weights[other] <= _LARGEST_TREE:
+        if one != other and trees.size(one) + trees.size(other) <= _LARGEST_TREE:
             trees.union(one, other)
             ties[i][j] = ties[j][i] = piece
     return ties
