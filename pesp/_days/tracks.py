@@ -78,9 +78,11 @@ def _greedily(
     def free(k: int, track: str | None) -> bool:
         if track is None or track not in holds[k].allowed or k in clashes[k]:
             return False
-        barred = bars.get(Placing(k, track), ())
-        return all(tracks[other] != track for other in clashes[k]) and not any(
-            other == k or tracks[other] == its_track for other, its_track in barred
+        if track in [tracks[other] for other in clashes[k]]:
+            return False
+        return not bars or not any(
+            other == k or tracks[other] == its_track
+            for other, its_track in bars.get(Placing(k, track), ())
         )
 
     def place(group: list[int], options: tuple[str, ...]) -> None:

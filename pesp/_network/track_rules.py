@@ -34,7 +34,7 @@ from pesp._separations.separations import Separations
 def add_separations(assembly: Assembly) -> None:
     plan = assembly.plan
     separations, periods = Separations(plan), traffic_periods(plan)
-    courses = ((course, Movement.of_course(plan, course)) for course in plan.courses())
+    courses = [(course, Movement.of_course(plan, course)) for course in plan.courses()]
     uses = {
         piece: [use for course, claim in claims for use in _uses(assembly, course, claim)]
         for piece, claims in separations.by_piece(courses).items()
@@ -56,19 +56,20 @@ def add_separations(assembly: Assembly) -> None:
                 _add_pooled(assembly, rule, piece, trains)
             if overload.of(piece, [portions[0] for portions in trains]):
                 assembly.impossible(_source(piece, *(use.call for use in together)))
-    calls: dict[str, list[tuple[Course, int]]] = defaultdict(list)
-    for course in plan.courses():
+    calls: dict[str, list[tuple[Course, Movement, int]]] = defaultdict(list)
+    for course, movement in courses:
         for position, id in enumerate(course.route):
-            calls[id].append((course, position))
+            calls[id].append((course, movement, position))
     for id, station in plan.stations.items():
         if station.track_names:
             stays = partial(_stays, assembly, calls[id])
             add_track_choice(assembly, separations, station, uses, stays)
 
 
-def _stays(assembly: Assembly, calls: list[tuple[Course, int]], piece: Piece) -> Iterator[Use]:
-    for course, position in calls:
-        movement = Movement.of_course(assembly.plan, course)
+def _stays(
+    assembly: Assembly, calls: list[tuple[Course, Movement, int]], piece: Piece
+) -> Iterator[Use]:
+    for course, movement, position in calls:
         claim = Claim(piece, movement, arrival_at(position), departure_from(position))
         yield from _uses(assembly, course, claim)
 

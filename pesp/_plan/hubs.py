@@ -8,7 +8,8 @@ from itertools import pairwise
 from statistics import fmean
 
 from pesp._plan.model import Call, CallKey, Connection, Course, Line, Plan, Window
-from pesp._plan.portions import Portions
+from pesp._plan.portions import Portions, portions_of
+from pesp._plan.remembered import remembered
 
 
 def hub_calls(plan: Plan) -> dict[str, list[CallKey]]:
@@ -21,13 +22,18 @@ def hub_calls(plan: Plan) -> dict[str, list[CallKey]]:
     return dict(found)
 
 
-def hub_wishes(plan: Plan) -> Iterator[Connection]:
+@remembered
+def hub_wishes(plan: Plan) -> tuple[Connection, ...]:
     """The changes that count in the objective at hubs: between lines, and not straight back.
 
     A change weighs more for each line there that its two trains are faster than, which draws
     the faster classes nearest to the hub's minute.
     """
-    portions = Portions(plan)
+    return tuple(_wishes(plan))
+
+
+def _wishes(plan: Plan) -> Iterator[Connection]:
+    portions = portions_of(plan)
     pace_of = cache(lambda line: _pace(plan.lines[line]))
     for at, calls in hub_calls(plan).items():
         station = plan.stations[at]

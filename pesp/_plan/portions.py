@@ -1,6 +1,7 @@
 """Which lines are portions of one train, leg by leg."""
 
 from pesp._plan.model import CallKey, Plan
+from pesp._plan.remembered import remembered
 
 
 class Portions:
@@ -15,6 +16,10 @@ class Portions:
                 train = tuple(sorted(joined, key=lambda call: order[call.line]))
                 if len(train) > 1:
                     self._by_leg |= dict.fromkeys(train, train)
+        self._by_arrival = {
+            call.further(): tuple(one.further() for one in train)
+            for call, train in self._by_leg.items()
+        }
 
     def __bool__(self) -> bool:
         return bool(self._by_leg)
@@ -29,7 +34,7 @@ class Portions:
 
     def arriving(self, call: CallKey) -> tuple[CallKey, ...]:
         """The same for those that arrive as one train with it."""
-        return tuple(one.further() for one in self.leaving(call.further(-1)))
+        return self._by_arrival.get(call, (call,))
 
     def meet_coupled(self, one: CallKey, other: CallKey) -> bool:
         """Whether two calls at a station arrive or leave as one train."""
@@ -43,3 +48,6 @@ class Portions:
             way = self._plan.course(first).route[first.position : first.position + 2]
             found.setdefault(way, {}).update({call.line: first.line for call in train})
         return found
+
+
+portions_of = remembered(Portions)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pesp._plan.model import CallKey, Course, Plan, Station
-from pesp._plan.portions import Portions
+from pesp._plan.portions import portions_of
 from pesp._plan.track_model import Approach, Approaches
 from pesp._timetable.model import Train
 
@@ -109,6 +109,6 @@ def _length(plan: Plan, call: CallKey) -> float:
     """Of all portions together, as the train arrives or as it leaves."""
     if not plan.couplings:
         return plan.lines[call.line].length
-    portions = Portions(plan)
+    portions = portions_of(plan)
     trains = portions.arriving(call), portions.leaving(call)
     return max(sum(plan.lines[portion.line].length for portion in train) for train in trains)

@@ -129,7 +129,9 @@ def _as_one_train(arcs: Sequence[Arc], leader: Mapping[int, int]) -> list[Arc]:
     """Coupled portions wait together, so one has their arcs, and the others merely follow it."""
     merged: dict[tuple[int, int, int, str], Arc] = {}
     for arc in sorted(arcs, key=lambda arc: arc.minimum):
-        arc = arc._replace(tail=leader.get(arc.tail, arc.tail), head=leader.get(arc.head, arc.head))
+        if arc.tail in leader or arc.head in leader:
+            tail, head = leader.get(arc.tail, arc.tail), leader.get(arc.head, arc.head)
+            arc = arc._replace(tail=tail, head=head)
         merged[arc.tail, arc.head, arc.planned, arc.kind] = arc
     return [
         *merged.values(),

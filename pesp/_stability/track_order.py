@@ -31,7 +31,7 @@ class _Tenure(NamedTuple):
     """For a move at a junction, its train's events there. Coupled portions have the same."""
 
     def later(self, seconds: int) -> "_Tenure":
-        return self._replace(enters=self.enters + seconds, leaves=self.leaves + seconds)
+        return _Tenure(self.enters + seconds, self.leaves + seconds, *self[2:])
 
 
 def track_order(plan: Plan, trips: Trips, turnarounds: Iterable[Arc]) -> Iterator[Arc]:
