@@ -221,7 +221,7 @@ _time_limit = click.option(
     "--time-limit",
     type=_positive,
     metavar="SECONDS",
-    help=f"Wall time for the whole command.  [default: {TIME_LIMIT:g}]",
+    help=f"Wall time for the whole command.  [default: at most {TIME_LIMIT:g}]",
 )
 seed = click.option(
     "--seed", default=0, metavar="N", show_default=True, help="Seed of the random choices."

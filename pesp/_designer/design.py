@@ -54,7 +54,8 @@ def design(
 
     Args:
         plan: The lines and the track to design for.
-        time_limit: Seconds for the whole call; 30 if neither limit is given.
+        time_limit: Seconds for the whole call. Without either limit it takes at most 30, and ends
+            sooner once more time is unlikely to pay.
         work_limit: In place of `time_limit`, for a reproducible result. A unit is about a core-
             second.
         seed: The seed of the random choices.

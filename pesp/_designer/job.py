@@ -52,7 +52,8 @@ class Job:
             result = ending.design
         except (OutOfTime, KeyboardInterrupt) as cause:
             result = Design(status="unknown", interrupted=isinstance(cause, KeyboardInterrupt))
-        return replace(result, seconds=self._limit.seconds())
+        early = self._limit.ended_in_good_time() and result.status == "feasible"
+        return replace(result, seconds=self._limit.seconds(), ended_early=early)
 
     def _budget_time(self, plan: Plan) -> None:
         """Keep back the time for what cannot be cut short, or refuse if that alone is too much."""

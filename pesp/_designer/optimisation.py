@@ -215,7 +215,8 @@ class Optimisation:
         searching = PunctualitySearch(self._network, outcome.times, reserves, oracle)
         proven = reaches(outcome.bound, objective(self._network.instance, outcome.times))
         try:
-            if searching.reached and not proven:  # Then a cheaper timetable may reach it as well.
+            if searching.reached and not (proven or self._limit.ended_early):
+                # A cheaper timetable may reach it as well.
                 further = self._spread(self._search(oracle.share(0.6), outcome.times))
                 outcome = further._replace(bound=max(outcome.bound, further.bound))
                 if further.times is not None:

@@ -120,6 +120,8 @@ class Design(Tabular):
     interrupted: bool = False
     time_needed: float | None = None
     """If the plan is too large to be tried within the time limit, a limit that would do."""
+    ended_early: bool = False
+    """Whether no limit was given, and the search ended as more time was unlikely to pay."""
 
     @property
     def punctuality_reached(self) -> bool | None:

@@ -112,4 +112,7 @@ def _outcome(result: Design | Solution, unit: str) -> Iterator[tuple[str, str]]:
 
 
 def _time(result: Design | Solution) -> tuple[str, str]:
-    return "Search", f"{result.seconds:.1f} s{', interrupted' if result.interrupted else ''}"
+    ending = ", interrupted" if result.interrupted else ""
+    if result.ended_early:
+        ending = "; ended early, as more time is unlikely to pay. A --time-limit is used in full"
+    return "Search", f"{result.seconds:.1f} s{ending}"

@@ -14,6 +14,10 @@ class Clock:
         self.work = 0.0
         self.halt = halt or threading.Event()
         """Set when nobody waits for the result any more."""
+        self.open_ended = False
+        """Whether no limit was given, so that a search may end once time is unlikely to pay."""
+        self.ended_early = False
+        """Whether one did."""
         self._began = time.monotonic() if began is None else began
 
     def seconds(self) -> float:

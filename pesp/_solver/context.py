@@ -49,6 +49,11 @@ class SearchContext:
         """Whether the limit, or an earlier reading, has been reached."""
         return self.now() >= min(until, self.limit)
 
+    def end_early(self) -> None:
+        """More time is unlikely to pay."""
+        self.limit = self.now()
+        self.clock.ended_early = True
+
     def check_time(self) -> None:
         """Report progress, and raise `OutOfTime` at the limit."""
         self.report()

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 from pesp._solver.context import SearchContext
 from pesp._solver.cycle_model import CycleModel
 from pesp._solver.neighbourhood import WORK_OF_A_TERM, WORK_OF_CPSAT
+from pesp._solver.reduction import SlackRow
 from pesp._solver.search import Search
 
 _STOPPING = 0.25
@@ -23,10 +24,17 @@ as its bound meets a complete hint."""
 class ExactSearch:
     """The model, built once and run any number of times, each from the best values so far."""
 
-    def __init__(self, search: Search, optimise: bool = True) -> None:
+    def __init__(
+        self, search: Search, optimise: bool = True, cuts: Sequence[SlackRow] | None = None
+    ) -> None:
+        """With `cuts`, which every solution keeps, it goes for a proof by branch and bound."""
         self._search = search
         self._optimise = optimise
+        self._branching = cuts is not None
         self._model = CycleModel(search.problem, optimise, search.check_time)
+        if cuts is not None:
+            self._model.add_inequalities(cuts)
+            self._model.branch_on_offsets()
 
     def run(self, until: float, enough: Callable[[], bool] = lambda: False) -> None:
         """Search until a reading, or until `enough` says so, passing on solutions and bounds."""
@@ -44,6 +52,7 @@ class ExactSearch:
             listener=_Listener(search, model),
             on_bound=proving,
             enough=enough,
+            branching=self._branching,
         )
         search.clock.work += WORK_OF_A_TERM * len(model.slacks)
         if status == cp_model.INFEASIBLE:
@@ -68,13 +77,17 @@ def run_model(
     on_bound: Callable[[float], None] | None = None,
     enough: Callable[[], bool] = lambda: False,
     light: bool = False,
+    branching: bool = False,
 ) -> CpSatResult:
     """Solve in another thread, so that this one can report progress and take Ctrl-C.
 
-    A `light` model is one of very many, and gets less preparation.
+    A `light` model is one of very many, and gets less preparation. With `branching`, one search
+    follows the model's own order of decisions.
     """
     solver = cp_model.CpSolver()
     _tune(solver, search, optimise)
+    if branching:
+        _add_branch_and_bound(solver)
     if light:
         solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
         solver.parameters.optimize_with_core = solver.parameters.num_workers == 1
@@ -141,3 +154,18 @@ def _tune(solver: cp_model.CpSolver, search: SearchContext, optimise: bool) -> N
         chosen = ("core", "max_lp") if optimise else ("no_lp", "quick_restart_no_lp")
         parameters.subsolvers.extend(chosen)
         parameters.num_full_subsolvers = 2
+
+
+def _add_branch_and_bound(solver: cp_model.CpSolver) -> None:
+    """Its linear program has the model's cuts, and none of CP-SAT's, which would slow it down."""
+    parameters, own = solver.parameters, cp_model.SatParameters()
+    for settings in (own, parameters) if parameters.num_workers == 1 else (own,):
+        settings.search_branching = cp_model.FIXED_SEARCH
+        settings.linearization_level, settings.max_num_cuts = 1, 0
+    own.name = "branch_and_bound"
+    parameters.subsolver_params.append(own)
+    if parameters.subsolvers:
+        parameters.subsolvers.clear()
+        parameters.subsolvers.extend([own.name, "core"])
+    else:
+        parameters.extra_subsolvers.append(own.name)

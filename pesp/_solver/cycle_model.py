@@ -1,6 +1,6 @@
 """The CP-SAT modulo model of a problem, in the cycle form."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from pesp._instance.model import Floats, Ints
 from pesp._solver.cycle_form import spanning_forest, unwrapped
-from pesp._solver.reduction import FoldedProblem, TrackHold
+from pesp._solver.reduction import FoldedProblem, SlackRow, TrackHold
 
 _LARGEST_OBJECTIVE = 2.0**52
 
@@ -76,7 +76,7 @@ class CycleModel:
         self._curve_costs: list[_CurveCost] = []
         self._add_time_variables()
         self._add_periodicity_constraints()
-        self._add_slack_row_constraints()
+        self.add_inequalities(problem.rows)
         self._add_track_capacity_constraints()
         if optimise:
             self._minimise_weighted_slack()
@@ -89,6 +89,26 @@ class CycleModel:
     def bound(self, scaled: float) -> float:
         """What a bound on the model's objective proves about the problem's."""
         return scaled / self.scale + self.problem.constant - self.rounding
+
+    def add_inequalities(self, rows: Iterable[SlackRow]) -> None:
+        """Limit sums of slacks, such as a line's total travel time."""
+        for terms, factors, limit in rows:
+            slacks = [self.slacks[term] for term in terms]
+            self.model.add(cp_model.LinearExpr.weighted_sum(slacks, factors) <= limit)
+
+    def branch_on_offsets(self) -> None:
+        """First those of single times, as at hubs and symmetric turns, then narrow and dear."""
+        problem = self.problem
+
+        def rank(term: int) -> tuple[bool, float, float]:
+            narrowness = problem.span[term] / problem.modulus[term]
+            return bool(problem.i[term]), narrowness, -problem.weight[term]
+
+        offsets = [self._offsets[term] for term in sorted(self._offsets, key=rank)]
+        if offsets:
+            self.model.add_decision_strategy(
+                offsets, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE
+            )
 
     def hint(self, values: Ints) -> None:
         """Suggest values to CP-SAT, with the slacks, offsets and phases that they imply."""
@@ -154,12 +174,6 @@ class CycleModel:
         least = -(high // modulus)
         most = max(least, (span - low) // modulus)
         return self.model.new_int_var(least, most, "")
-
-    def _add_slack_row_constraints(self) -> None:
-        """Limit sums of slacks, such as a line's total travel time."""
-        for terms, factors, limit in self.problem.rows:
-            slacks = [self.slacks[term] for term in terms]
-            self.model.add(cp_model.LinearExpr.weighted_sum(slacks, factors) <= limit)
 
     def _add_track_capacity_constraints(self) -> None:
         """A cumulative constraint over every copy of a hold that reaches into one cycle."""

@@ -32,6 +32,8 @@ class Solution(Tabular):
     """The time of each event, by the number or the name that the instance gives it."""
     seconds: float
     interrupted: bool = False
+    ended_early: bool = False
+    """Whether no limit was given, and the search ended as more time was unlikely to pay."""
 
     def records(self) -> list[Record]:
         """The `event` and the `time` of each event; none without times."""

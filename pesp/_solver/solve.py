@@ -40,7 +40,8 @@ def solve(
 
     Args:
         instance: The events and activities.
-        time_limit: Seconds for the whole call; 30 if neither limit is given.
+        time_limit: Seconds for the whole call. Without either limit it takes at most 30, and ends
+            sooner once more time is unlikely to pay.
         work_limit: In place of `time_limit`, for a reproducible result. A unit is about a core-
             second.
         seed: The seed of the random choices.
@@ -108,4 +109,5 @@ def verified(instance: Instance, outcome: Outcome, clock: Clock) -> Solution:
         dict(zip(instance.event_ids.tolist(), times.tolist(), strict=True)),
         clock.seconds(),
         interrupted,
+        clock.ended_early and not optimal,
     )

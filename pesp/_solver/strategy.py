@@ -1,7 +1,9 @@
 """Which method runs when."""
 
 import math
+import threading
 import time
+from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pesp._compiling.cache import Kernels
+from pesp._solver.clock import Clock
 from pesp._solver.coarse import Coarse, coarsen
 from pesp._solver.routed import Routing
 from pesp._solver.search import Search
@@ -16,11 +19,24 @@ from pesp._solver.search import Search
 if TYPE_CHECKING:
     from pesp._solver.anneal.evolution import Evolution
     from pesp._solver.cpsat import ExactSearch
+    from pesp._solver.relaxation import Relaxation
 
 _SMALL = 1500
 """Up to this many terms, CP-SAT has a fair chance of a proof."""
 _LONGEST_PERIOD = 14_400
 """The annealing's tables grow with the period; beyond this many steps CP-SAT works alone."""
+_BOUNDING = 0.03
+"""The lower bound's share of the time of up to three cores."""
+_CUTTING = 0.15
+"""Seconds that the bound of a small problem gets at least, for the cuts that a proof needs."""
+_AT_ONCE = 0.2
+"""Seconds in which CP-SAT settles the smallest plans."""
+_FIRST_ROUND = 0.5
+"""Without a limit, the seconds of the first round of annealing. Each further one takes twice."""
+_PROVING = 0.8
+"""The time for a proof after a round, as a share of that round's."""
+_WORTH_GOING_ON = 5e-4
+"""The share of the cost that a round has to gain."""
 
 
 class Strategy:
@@ -32,6 +48,7 @@ class Strategy:
         self.routing = routing
         self.kernels = Kernels("pesp._solver.warm_up")
         self._resources = ExitStack()
+        self._tightening: Future[float] | None = None
 
     @cached_property
     def exact(self) -> "ExactSearch":
@@ -62,7 +79,13 @@ class Strategy:
             from pesp._solver.anneal.cluster import Cluster
 
             workers = self._resources.enter_context(Cluster(search.options.cluster, model, workers))
-        return Evolution(search, new_breeder(model), workers, self._bounding)
+        return Evolution(search, new_breeder(model), workers)
+
+    @cached_property
+    def relaxation(self) -> "Relaxation":
+        from pesp._solver.relaxation import Relaxation
+
+        return Relaxation(self.search.problem)
 
     def run(self) -> None:
         """Run the chosen methods until the search is settled or its time is up."""
@@ -73,15 +96,94 @@ class Strategy:
         small = method == "auto" and problem.live().sum() <= _SMALL
         with self._resources:
             if small and (problem.has_costs() or not self.routing):
-                exact = self.exact
-                exact.run(min(search.now() + 1, search.after(0.3)))
+                self._try_cpsat_first()
             if small and self.routing and len(self.routing.term) <= _SMALL:
                 self._pull_apart(min(search.now() + 1, search.after(0.2)))
             self._await_kernels(small)
             self._anneal_coarsely()
+            provable = small and not self.routing
+            if search.clock.open_ended:
+                self._search_while_it_pays(provable)
+            elif provable:
+                self._anneal(search.after(0.1))
+                self._prove(search.after(0.5))
             if method == "auto":
-                self._alternate_with_cpsat(small and not self.routing)
-            self._anneal(1.0)
+                self._find_any()
+            self._anneal(search.limit)
+
+    def _try_cpsat_first(self) -> None:
+        """That settles most small plans. If it does not at once, the kernels load meanwhile."""
+        search, exact = self.search, self.exact
+        began, loading = search.now(), threading.Thread(target=self._load_kernels)
+
+        def loaded() -> bool:
+            if search.now() < began + _AT_ONCE or search.clock.by_work or not self.kernels.ready():
+                return False
+            if loading.ident is None:
+                loading.start()
+            return search.now() > began + 2 * _AT_ONCE and not loading.is_alive()
+
+        exact.run(min(began + 1, search.after(0.3)), loaded)
+        if loading.ident is not None and not search.over():
+            loading.join()
+
+    def _load_kernels(self) -> None:
+        from pesp._solver.anneal.model import AnnealingModel
+        from pesp._solver.anneal.rerouting import new_breeder
+
+        new_breeder(AnnealingModel(self.search.problem))
+        self.relaxation.tighten(0.0, Clock(by_work=True))
+
+    def _search_while_it_pays(self, provable: bool) -> None:
+        """In rounds that start afresh and grow, until one gains next to nothing."""
+        search, length = self.search, _FIRST_ROUND
+        self._anneal(search.now() + length)
+        while search.best is not None and not search.over(search.limit - 3 * length):
+            before = search.cost
+            if provable:
+                self._prove(search.now() + _PROVING * length)
+            length *= 2
+            self._anneal(search.now() + length)
+            if before - search.cost <= _WORTH_GOING_ON * abs(before) and not search.over():
+                search.end_early()
+            elif not provable:
+                return  # A large problem gains most from one long run.
+
+    def _prove(self, until: float) -> None:
+        """Branch and bound, on a model that has the cuts of the lower bound."""
+        from pesp._solver.cpsat import ExactSearch
+
+        search = self.search
+        if search.over():
+            return
+        if not search.problem.has_costs() or search.best is None:
+            self.exact.run(until)
+            return
+        self._await_the_bound()
+        ExactSearch(search, cuts=self.relaxation.cuts()).run(until)
+
+    def _bound(self, length: float) -> None:
+        """Work on the lower bound: beside the annealing, unless the result must be reproducible."""
+        search = self.search
+        if not (self._bounding and search.problem.has_costs()):
+            return
+        self._await_the_bound()
+
+        def tighten() -> float:
+            relaxation, clock = self.relaxation, Clock(search.clock.by_work, search.halt)
+            relaxation.tighten(length, clock, search.prove)
+            return clock.work
+
+        if search.clock.by_work:
+            search.clock.work += tighten()
+        else:
+            self._tightening = search.pool.submit(tighten)
+
+    def _await_the_bound(self) -> None:
+        while self._tightening and wait([self._tightening], 0.02).not_done:
+            self.search.check_time()
+        if self._tightening:
+            self._tightening.result()
 
     def _run_cpsat_alone(self) -> None:
         """Its own model gives the bound. It does not see the wait for the first train."""
@@ -115,15 +217,11 @@ class Strategy:
             with strategy._resources:
                 strategy.annealer.find_feasible(part.after(0.4))
                 if part.best is not None and not self.routing:
-                    strategy._anneal(1.0)
+                    strategy._anneal(part.limit)
 
-    def _alternate_with_cpsat(self, provable: bool) -> None:
-        """Give CP-SAT its turns: for a proof if `provable`, and while nothing is feasible."""
+    def _find_any(self) -> None:
+        """Take turns between the annealing and CP-SAT, while nothing is feasible."""
         search = self.search
-        if provable:
-            self._anneal(0.1)
-            if not search.over():
-                self.exact.run(search.after(0.4))
         for share in (0.1, 0.2):
             if search.best is None and not search.over():
                 annealer = self.annealer
@@ -163,7 +261,12 @@ class Strategy:
         until = min(search.now() + 2, search.after(0.3)) if small else math.inf
         return anneal_uncompiled(search, until, self.kernels.ready) and not small
 
-    def _anneal(self, share: float) -> None:
-        if not self.search.over():
-            annealer = self.annealer
-            annealer.run(self.search.after(share))
+    def _anneal(self, until: float) -> None:
+        search = self.search
+        if search.over():
+            return
+        annealer = self.annealer
+        cores = 1 if search.clock.by_work else min(search.options.threads, 3)
+        left = min(until, search.limit) - search.now()
+        self._bound(max(_BOUNDING * cores * left, min(_CUTTING, left / 3)))
+        annealer.run(until)

@@ -39,6 +39,7 @@ class TimeLimit(Clock):
             refuse("there is both a time limit and a work limit", "give only one of them")
         super().__init__(by_work=work is not None, began=began)
         self.end = work or seconds or USUAL_SECONDS
+        self.open_ended = seconds is None and work is None
         self._to_come: dict[str, float] = {}
         self._expected = self._taken = 0.0
 
@@ -77,6 +78,10 @@ class TimeLimit(Clock):
         """Whether the stages that are still to come are expected to end well after the limit."""
         left = max(0.0, self.end - self.now())
         return not self.by_work and self._still_needed() > left + _GRACE
+
+    def ended_in_good_time(self) -> bool:
+        """Whether a search ended early, and no later one has used the time that it left."""
+        return self.ended_early and self.seconds() < 0.75 * self.end
 
     def limit_needed(self) -> float | None:
         """A time limit that leaves room to search, if the stages alone would overrun this one."""

@@ -8,11 +8,11 @@ from pesp._instance.demand import Demand
 from pesp._instance.model import Instance
 from pesp._shortest import Ways
 from pesp._shortest.waiting import OriginWait
-from pesp._solver.anneal.bound import cycle_bound
 from pesp._solver.anneal.operators import OPERATORS
 from pesp._solver.anneal.population import Population
 from pesp._solver.anneal.rerouting import RoutedBreeder, RoutedModel
 from pesp._solver.clock import Clock
+from pesp._solver.relaxation import Relaxation
 from pesp._solver.routed import fold_routed
 
 
@@ -49,6 +49,6 @@ def run_every_kernel() -> None:
     breeder = RoutedBreeder(model)
     member = breeder.construct(2)
     Population(1, model.bonds, 10, 1.0).admit(breeder.child(OPERATORS[0], member, member))
-    cycle_bound(model, 0.01, Clock(by_work=True))
+    Relaxation(model.problem).tighten(0.001, Clock(by_work=True))
     folding, routing = fold_routed(instance, replace(demand, wait=OriginWait(1.0, 10, 1, tail[:0])))
     RoutedModel(folding.problem, routing)

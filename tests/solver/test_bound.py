@@ -1,12 +1,12 @@
 """The bound from cycles, against brute force and CP-SAT's proofs."""
 
+import numpy as np
 import pytest
 
 import pesp
-from pesp._solver.anneal.bound import cycle_bound
-from pesp._solver.anneal.model import AnnealingModel
 from pesp._solver.clock import Clock
 from pesp._solver.reduction import fold
+from pesp._solver.relaxation import Relaxation
 from tests.support.tiny_instances import (
     instance_of,
     line_instance,
@@ -16,7 +16,7 @@ from tests.support.tiny_instances import (
 
 
 def bound_of(instance, work=0.01):
-    return cycle_bound(AnnealingModel(fold(instance).problem), work, Clock(by_work=True))
+    return Relaxation(fold(instance).problem).tighten(work, Clock(by_work=True))
 
 
 def test_the_bound_never_exceeds_the_optimum():
@@ -42,6 +42,19 @@ def test_the_bound_comes_close_on_lines_with_transfers(seed):
     proven = pesp.solve(instance, method="cpsat")
     assert proven.status == "optimal"
     assert 0.8 * proven.objective <= bound_of(instance, 0.2) <= proven.objective
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_cut_holds_for_a_good_timetable(seed, kernels):
+    instance = line_instance(seed, lines=8, transfers=60)
+    folding, known = fold(instance), np.ones(instance.events, dtype=bool)
+    relaxation = Relaxation(folding.problem)
+    relaxation.tighten(0.02, Clock(by_work=True))
+    cuts = relaxation.cuts()
+    found = pesp.solve(instance, method="anneal", work_limit=0.05, seed=seed)
+    slack = folding.problem.slack(folding.values(np.array([*found.times.values()]), known)[0])
+    assert all(slack[list(cut.terms)] @ cut.factors <= cut.limit for cut in cuts)
+    assert len(cuts) > 20
 
 
 def test_a_large_search_reports_a_bound(kernels):

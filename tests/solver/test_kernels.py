@@ -8,6 +8,8 @@ import pytest
 from pesp._instance.model import Row, Stay, TrackLimit
 from pesp._instance.verify import breaches, weighted_slack
 from pesp._solver.anneal.model import AnnealingModel, new_scratch
+from pesp._solver.kernels.factors import _modulo
+from pesp._solver.kernels.records import INVERSE_BITS
 from pesp._solver.kernels.sweeps import measure, sweep
 from pesp._solver.reduction import fold
 from tests.support.tiny_instances import instance_of, line_instance, tiny_instance
@@ -96,3 +98,10 @@ def test_a_move_trades_a_duration_against_a_time_in_a_row():
     bench = Bench(instance_of(60, 3, activities, origin=0, rows=(row,)))
     bench.move([0])
     assert bench.times().tolist() == [0, 11, 20]
+
+
+@pytest.mark.parametrize("modulus", [1, 2, 7, 60, 3600, 14_399, 14_400])
+def test_an_inverse_gives_the_remainder_of_any_sum_that_can_come_up(modulus):
+    values = np.arange(5 * 14_400)
+    found = _modulo.py_func(values, modulus, 2**INVERSE_BITS // modulus + 1)
+    assert (found == values % modulus).all()

@@ -4,6 +4,7 @@ import pesp
 from pesp._plan.reader import plan_from_data
 from pesp._solver import clock
 from pesp._solver.time_limit import TimeLimit
+from tests.support.tiny_instances import line_instance
 
 
 @pytest.fixture
@@ -62,3 +63,11 @@ def test_a_plan_that_cannot_fit_is_refused_before_it_is_built(monkeypatch, lines
     result = pesp.design(plan_from_data(data), time_limit=10)
     assert result.status == "unknown"
     assert result.time_needed > 10
+
+
+def test_without_a_limit_a_search_ends_once_a_round_gains_nothing(kernels, monkeypatch):
+    monkeypatch.setattr("pesp._solver.strategy._FIRST_ROUND", 0.1)
+    instance = line_instance(1, lines=6, transfers=120)
+    found = pesp.solve(instance, method="anneal")
+    assert (found.status, found.ended_early) == ("feasible", True)
+    assert not pesp.solve(instance, method="anneal", time_limit=0.5).ended_early

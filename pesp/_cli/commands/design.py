@@ -155,6 +155,7 @@ def _fields(plan: "Plan", result: "Design") -> dict[str, object]:
         "changed": result.changed,
         "journeys": result.journeys and _journeys(plan, result.journeys),
         "interrupted": result.interrupted,
+        "ended_early": result.ended_early,
         "time_needed": result.time_needed,
     }
 

@@ -75,4 +75,5 @@ def _fields(solution: "Solution") -> dict[str, object]:
         "objective": solution.objective,
         "bound": solution.bound,
         "interrupted": solution.interrupted,
+        "ended_early": solution.ended_early,
     }

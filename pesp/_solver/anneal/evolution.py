@@ -6,9 +6,9 @@ explores for as long as it can and converges at the end, whatever the limit.
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from itertools import chain, repeat
+from itertools import repeat
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from pesp._solver.anneal.shares import ExactShare, OperatorShares
 from pesp._solver.anneal.tasks import (
     Breed,
     Construct,
-    LowerBound,
     Polish,
     Refine,
     SearchNeighbourhood,
@@ -28,9 +27,9 @@ from pesp._solver.anneal.tasks import (
 from pesp._solver.anneal.workers import Workers
 from pesp._solver.search import Search
 
-_CONSTRUCTING, _BOUNDING, _POLISHING, _FINISHING = 0.15, 0.06, 0.02, 0.03
+_CONSTRUCTING, _POLISHING, _FINISHING, _LEADING = 0.15, 0.02, 0.03, 0.08
 """Shares of the time."""
-_LONGEST_BOUNDING = 30.0
+_LEADERS = 4
 _ELITE_SHARE = 0.2
 """If the search began with a timetable, this share of the children is of the best member."""
 _SPACING = 0.25
@@ -48,9 +47,7 @@ _CONCURRENT_TASKS = 8
 class Evolution:
     """Evolves a population of annealed timetables, by handing tasks to the workers."""
 
-    def __init__(
-        self, search: Search, breeder: Breeder, workers: Workers, bounding: bool = True
-    ) -> None:
+    def __init__(self, search: Search, breeder: Breeder, workers: Workers) -> None:
         self.search = search
         self.breeder = breeder
         self.workers = workers
@@ -65,7 +62,10 @@ class Evolution:
         self._operators = OperatorShares(breeder.tight)
         self._exact = ExactShare(breeder.tight)
         self._offered = math.inf
-        self._bounded = not (bounding and model.problem.has_costs())
+        self._leaders = self._empty_population(_LEADERS)
+        """They take the best from the population, and give nothing back until the end."""
+        self._leading = self._evolving = 0.0
+        self._runs = 0
         self._elite_share = _ELITE_SHARE if search.starting_point() is not None else 0.0
         self._polishing = self._breeding_time = 0.0
         self._polished: Member | None = None
@@ -85,7 +85,7 @@ class Evolution:
             number += 1
 
     def run(self, until: float) -> None:
-        """Search from scratch, and from the best times so far."""
+        """Search from scratch. The best times so far join the first run, and lead later ones."""
         search = self.search
         if not self.population.members and search.starting_point() is None:
             self._run_tasks(search.limit, iter([Construct(1, 8)] * self._concurrency()))
@@ -95,8 +95,11 @@ class Evolution:
         self._initial_population(until)
         began = search.now()
         end = until - _FINISHING * (until - began)
-        self._run_tasks(end, (self._breeding_task(began, end) for _ in repeat(None)))
+        breeding = (self._breeding_task(began, end) for _ in repeat(None))
+        self._run_tasks(end, self._with_leaders(breeding))
         self.population.spacing = 0
+        for member in self._leaders.members:
+            self.population.admit(member)
         self._run_tasks(until, (self._finishing_task(until) for _ in repeat(None)))
 
     def _initial_population(self, until: float) -> None:
@@ -107,26 +110,31 @@ class Evolution:
         wanted = math.sqrt(sweeps) * (_TIGHT_SIZE_FACTOR if self.breeder.tight else _SIZE_FACTOR)
         size = int(max(4, min(wanted, _LARGEST, room)))
         self.population = self._empty_population(size)
+        self._leaders = self._empty_population(_LEADERS)
         if (start := search.starting_point()) is not None:
-            self.population.admit(self.breeder.adopt(start))
+            self._leaders.admit(member := self.breeder.adopt(start))
+            if not self._runs:
+                self.population.admit(member)
         each = max(8, int(_CONSTRUCTING * sweeps / size))
         count = min(math.ceil(self._task_length() / (each * self._sweep_work)), size // 4)
         tasks: list[Task] = [Construct(count, each)] * math.ceil(size / count)
         if self.breeder.tight and sweeps < _LEAST_FOR_CONSTRUCTING:
             tasks = []
-        self._run_tasks(
-            search.clock.share(3 * _CONSTRUCTING, until), chain(self._bound_tasks(until), tasks)
-        )
-        for member in first:
+        self._run_tasks(search.clock.share(3 * _CONSTRUCTING, until), self._with_leaders(tasks))
+        for member in first if not self._runs else ():
             self.population.admit(member)
+        if not self.population.members:
+            self.population = self._leaders.copy()
+        self._runs += 1
 
-    def _bound_tasks(self, until: float) -> Iterator[Task]:
-        """The task for the lower bound, if that is wanted and has not run."""
-        if not self._bounded:
-            self._bounded = True
-            left = until - self.search.now()
-            share = _BOUNDING * (1 if self.search.clock.by_work else min(self.workers.size, 3))
-            yield LowerBound(min(share * left, _LONGEST_BOUNDING))
+    def _with_leaders(self, tasks: Iterable[Task]) -> Iterator[Task]:
+        """The tasks, with the leaders' share among them."""
+        for task in tasks:
+            donors = tuple(self.population.members)
+            while self._leading < _LEADING * self._evolving and len(donors) > _LEADERS:
+                self._leading += (length := self._task_length())
+                yield Breed(self._leaders.copy(), self._operators.odds(), length, 0.0, donors)
+            yield task
 
     def _breeding_task(self, began: float, end: float) -> Task:
         """The next task of the main phase: polishing, an exact neighbourhood, or breeding."""
@@ -187,10 +195,12 @@ class Evolution:
     def _collect(self, task: Task, result: TaskResult) -> None:
         """Take a result into the population, the search, and the statistics that share out time."""
         population = self.population
-        self.search.prove(result.bound)
         before = population.best_rank()
+        leading = isinstance(task, Breed) and bool(task.donors)
         for member in result.members:
-            population.admit(member)
+            self._leaders.admit(member)
+            if not leading:
+                population.admit(member)
             if not member.breaches and member.cost < self._offered:
                 self._offered = member.cost
                 self.search.offer(self.model.complete(member.values), member.routed)
@@ -198,6 +208,9 @@ class Evolution:
         if improved and self.search.best is None:
             self.search.attempt = self.model.complete(population.best().values)
         self.search.clock.work += result.work
+        if leading:
+            return
+        self._evolving += result.elapsed
         if isinstance(task, Construct):
             self.difficulty += result.difficulty
             self._work += result.work

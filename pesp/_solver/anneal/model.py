@@ -86,7 +86,9 @@ class AnnealingModel:
     def tight(self) -> bool:
         """Whether there are constraints that the move of a line cannot price by itself."""
         lines = self.arrays.blocks[: self.lines]
-        return len(self.arrays.factors) > 0 or bool((lines["loose"] < lines["loose_end"]).any())
+        loose = (self.arrays.links["piece"][line["loose"] : line["loose_end"]] for line in lines)
+        hard = any((pieces >= self.arrays.hard).any() for pieces in loose)
+        return hard or len(self.arrays.factors) > 0
 
     def line_variables(self, lines: Iterable[int]) -> Mask:
         """The variables of some lines, with those inside their chains."""
@@ -145,6 +147,7 @@ def new_scratch(arrays: Arrays) -> Scratch:
         prices=aligned(prices if len(arrays.factors) else 0),
         priced=np.zeros(tree, dtype=np.int64),
         saved=np.zeros(int(sizes.max(initial=1)), dtype=np.int32),
+        moved=np.zeros(len(arrays.line_of), dtype=np.bool_),
         load=np.zeros(2 * arrays.period + 1, dtype=np.int32),
         factor_costs=np.zeros(len(arrays.factors)),
         trial_costs=np.zeros(len(arrays.factors)),

@@ -8,13 +8,15 @@ from pesp._instance.model import Ints
 from pesp._solver.anneal.blocks import Block
 from pesp._solver.anneal.pieces import Pieces
 from pesp._solver.kernels import records
-from pesp._solver.kernels.records import Table
+from pesp._solver.kernels.records import INVERSE_BITS, Table
 from pesp._solver.reduction import FoldedProblem
 
 
 def pack_factors(problem: FoldedProblem, first_piece: int) -> tuple[Table, Table]:
     """The rows and the track limits, and their parts."""
-    columns = problem.i, problem.a, problem.j, problem.b, problem.c, problem.modulus
+    c = problem.c % problem.modulus + 2 * problem.period
+    moduli = problem.modulus, 2**INVERSE_BITS // problem.modulus + 1
+    columns = problem.i, problem.a, problem.j, problem.b, c, *moduli
     terms = np.stack(columns).T.tolist() if problem.rows or problem.capacities else []
     factors: list[tuple[int, ...]] = []
     parts: list[tuple[int, ...]] = []
@@ -24,12 +26,13 @@ def pack_factors(problem: FoldedProblem, first_piece: int) -> tuple[Table, Table
 
     for row in problem.rows:
         for term, factor in zip(row.terms, row.factors, strict=True):
-            parts.append((*terms[term], factor, 0, 0, 0, 0, 1))
+            parts.append((*terms[term], factor, 0, 0, 0, 0, 1, 0))
         close(len(row.terms), row.limit, 0)
     for tracks, holds in problem.capacities:
         for hold in holds:
-            start = hold.variable, hold.sign, hold.offset
-            parts.append((*terms[hold.term], 0, *start, hold.least, hold.every))
+            start = hold.variable, hold.sign, hold.offset % hold.every + problem.period
+            every = hold.every, 2**INVERSE_BITS // hold.every + 1
+            parts.append((*terms[hold.term], 0, *start, hold.least, *every))
         close(len(holds), tracks, lcm(*(hold.every for hold in holds)))
     return np.array(factors, dtype=records.FACTOR), np.array(parts, dtype=records.PART)
 

@@ -3,23 +3,23 @@
 A task's result depends on its own fields alone, so one that is lost can be run again.
 """
 
-import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from pesp._instance.model import Floats
-from pesp._solver.anneal.bound import cycle_bound
 from pesp._solver.anneal.breeder import Breeder
 from pesp._solver.anneal.operators import OPERATORS
 from pesp._solver.anneal.population import Member, Population
 from pesp._solver.clock import Clock
 
+_DONATED = 0.8
+
 
 @dataclass
 class TaskResult:
-    """What a task sends back: new members, a bound, and what it cost to get them."""
+    """What a task sends back: new members, and what it cost to get them."""
 
     members: list[Member] = field(default_factory=list)
     work: float = 0.0
@@ -30,7 +30,6 @@ class TaskResult:
     tries: Floats = field(default_factory=lambda: np.zeros(len(OPERATORS)))
     """For each operator: how much it improved the population, its work, and its children."""
     difficulty: Floats | float = 0.0
-    bound: float = -math.inf
     exhausted: bool = False
     """Whether an exact search went through its whole neighbourhood."""
 
@@ -73,6 +72,8 @@ class Breed:
     length: float
     elite_share: float
     """The chance that the best member is the first parent."""
+    donors: tuple[Member, ...] = ()
+    """If there are any, most second parents are among them."""
 
     def run(self, breeder: Breeder, result: TaskResult) -> None:
         population = self.population.copy()
@@ -84,6 +85,7 @@ class Breed:
             members = population.members
             parent, other = rng.sample(members if len(members) > 1 else members * 2, 2)
             parent = population.best() if rng.random() < self.elite_share else parent
+            other = rng.choice(self.donors) if self.donors and rng.random() < _DONATED else other
             child = breeder.child(OPERATORS[kind], parent, other)
             result.operator_work[kind] += clock.work - before
             result.tries[kind] += 1
@@ -142,13 +144,3 @@ class SearchNeighbourhood:
             breeder.rng.getrandbits(31),
         )
         result.members = [] if values is None else [breeder.adopt(values)]
-
-
-@dataclass(frozen=True)
-class LowerBound:
-    """Compute the cycle bound, for `length` on the clock."""
-
-    length: float
-
-    def run(self, breeder: Breeder, result: TaskResult) -> None:
-        result.bound = cycle_bound(breeder.model, self.length, breeder.clock)

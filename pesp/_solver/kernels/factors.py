@@ -2,16 +2,40 @@
 
 from typing import Any
 
+import numpy as np
+
 from pesp._compiling.jit import inner
-from pesp._solver.kernels.records import Table
+from pesp._solver.kernels.records import INVERSE_BITS, Table
 
 _GRADE = 12
 """A breach counts up to double, when it is as deep as this fraction of the period."""
 
 
 @inner
+def _modulo(value: int, modulus: int, inverse: int) -> int:
+    """Exact for values below five periods, at the longest period that is annealed."""
+    return value - modulus * (value * inverse >> INVERSE_BITS)
+
+
+@inner
 def part_slack(part: Any, values: Table) -> int:
-    return (part.a * values[part.i] + part.b * values[part.j] + part.c) % part.modulus
+    total = part.a * values[np.uint32(part.i)] + part.b * values[np.uint32(part.j)] + part.c
+    return _modulo(total, part.modulus, part.modulus_inverse)
+
+
+@inner
+def _first_start(part: Any, values: Table) -> int:
+    start = part.sign * values[np.uint32(part.variable)] + part.offset
+    return _modulo(start, part.every, part.every_inverse)
+
+
+@inner
+def has_moved(factor: Any, parts: Table, moved: Table) -> bool:
+    for k in range(np.uint64(factor.part), np.uint64(factor.part_end)):
+        part = parts[k]
+        if moved[np.uint32(part.i)] | moved[np.uint32(part.j)] | moved[np.uint32(part.variable)]:
+            return True
+    return False
 
 
 @inner
@@ -32,24 +56,30 @@ def _moves(part: Any, one: int, other: int) -> bool:
 
 
 @inner
-def _fill_load(factor: Any, parts: Table, values: Table, load: Table, one: int, other: int) -> None:
-    """How many tracks are held at each step, but for the holds that two variables move."""
-    cycle = factor.cycle
-    for step in range(cycle + 1):
+def _fill_load(factor: Any, parts: Table, values: Table, load: Table, one: int, other: int) -> int:
+    """The tracks held at each step, but for the holds that two variables move. Returns the most."""
+    cycle, held = np.int64(factor.cycle), 0
+    for step in range(np.uint64(cycle + 1)):
         load[step] = 0
-    for k in range(factor.part, factor.part_end):
+    for k in range(np.uint64(factor.part), np.uint64(factor.part_end)):
         part = parts[k]
-        if _moves(part, one, other):
+        if one >= 0 and _moves(part, one, other):
             continue
-        rounds, length = divmod(part.least + part_slack(part, values), cycle)
-        first = (part.sign * values[part.variable] + part.offset) % part.every
-        for start in range(first, cycle, part.every):
+        rounds, length = 0, part.least + part_slack(part, values)
+        if not 0 <= length < cycle:
+            rounds, length = divmod(length, cycle)
+        start = _first_start(part, values)
+        while start < cycle:
             end = start + length
-            load[0] += rounds + (end > cycle)
-            load[start] += 1
-            load[end - cycle if end > cycle else end] -= 1
-    for step in range(1, cycle):
-        load[step] += load[step - 1]
+            held += rounds + (end > cycle)
+            load[np.uint64(start)] += 1
+            load[np.uint64(end - cycle * (end > cycle))] -= 1
+            start += part.every
+    most = 0
+    for step in range(np.uint64(cycle)):
+        held += load[step]
+        load[step], most = held, max(most, held)
+    return most
 
 
 @inner
@@ -60,7 +90,8 @@ def factor_breach(factor: Any, parts: Table, values: Table, load: Table, period:
         for k in range(factor.part, factor.part_end):
             total += parts[k].factor * part_slack(parts[k], values)
         return _breach(total - factor.limit, period)
-    _fill_load(factor, parts, values, load, -1, -1)
+    if _fill_load(factor, parts, values, load, -1, -1) <= factor.limit:
+        return 0.0
     excess = arrivals = 0
     before = max(0, load[factor.cycle - 1] - factor.limit)
     for step in range(factor.cycle):
@@ -145,12 +176,14 @@ def price_holds(
 ) -> None:
     """Add to `out[at + t]` what the holds of two variables cost if those are both `t` later."""
     cycle = factor.cycle
+    if not full[cycle]:
+        return
     for k in range(factor.part, factor.part_end):
         part = parts[k]
         if not _moves(part, one, other):
             continue
         slack, slope = part_slack(part, values), _slope(part, one, other)
-        first = (part.sign * values[part.variable] + part.offset) % part.every
+        first = _first_start(part, values)
         drift = part.sign * (part.variable == one or part.variable == other)
         for t in range(period):
             length = min(part.least + slack, cycle)

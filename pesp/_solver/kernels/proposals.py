@@ -6,8 +6,18 @@ import numpy as np
 
 from pesp._compiling.jit import inner
 from pesp._solver.kernels.factors import count_full_steps, price_holds, price_row
-from pesp._solver.kernels.lanes import add, add_scaled, least, load, lowest, spread, store
-from pesp._solver.kernels.records import LANES, NOISE, Arrays, Scratch, Table
+from pesp._solver.kernels.lanes import (
+    add,
+    add_scaled,
+    least,
+    load,
+    load_few,
+    lowest,
+    spread,
+    spread_few,
+    store,
+)
+from pesp._solver.kernels.records import FEW, LANES, NOISE, Arrays, Scratch, Table
 
 FAR = np.float32(1e30)
 _SHORT_SPAN = 24
@@ -41,6 +51,13 @@ def gather(x: Arrays, scales: Table, values: Table, node: Any, costs: Table, at:
 
 @inner
 def _gather_edge(x: Arrays, scales: Table, node: Any, edges: Table, at: int) -> None:
+    if node.span < FEW:
+        few = spread_few(0.0)
+        for k in range(np.uint64(node.edge), np.uint64(node.edge_end)):
+            link = x.links[k]
+            few = add_scaled(few, scales[np.uint32(link.piece)], load_few(x.tables, link.base))
+        store(edges, at, few)
+        return
     for chunk in range(0, node.span + 1, LANES):
         total = spread(0.0)
         for k in range(np.uint64(node.edge), np.uint64(node.edge_end)):
@@ -144,7 +161,7 @@ def _price_factors(x: Arrays, s: Scratch, scales: Table, values: Table, block: A
         if factor.cycle:
             count_full_steps(factor, x.parts, values, own, other, s.load)
         for d in range(rows):
-            values[own] = node.low + d
+            values[own] = (node.low + d) % x.period
             values[other] = 0
             row = at + d * x.width
             if factor.cycle:
@@ -178,6 +195,11 @@ def _follow(
     if price >= 0:
         for d in range(node.span + 1):
             s.edges[edge + d] += s.prices[price + d * x.width + time]
+    if node.span < FEW:
+        few = add(load_few(s.costs, own + first), load_few(s.edges, edge))
+        few = add_scaled(few, -temperature, load_few(x.noise, noise))
+        choice = first + lowest(few, node.span + 1)[1]
+        return choice - x.period * (choice >= x.period)
     best, choice = FAR, first
     for chunk in range(0, node.span + 1, LANES):
         costs = add(load(s.costs, own + first + chunk), load(s.edges, edge + chunk))

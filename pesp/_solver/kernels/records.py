@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 LANES = 64
 """Rows of costs are handled in vectors of this many times, and padded to a whole number."""
 
+FEW = 16
+"""The lanes of a short vector."""
+
 NOISE = 1 << 12
 """How many places a slice of the noise can start at."""
 
@@ -51,9 +54,15 @@ FACTOR = _record("part", "part_end", "limit", "cycle", "piece")
 """A row, or with a `cycle` a station's tracks over that many steps."""
 
 PART = _record(
-    "i", "a", "j", "b", "c", "modulus", "factor", "variable", "sign", "offset", "least", "every"
+    *("i", "a", "j", "b", "c", "modulus", "modulus_inverse", "factor"),
+    *("variable", "sign", "offset", "least", "every", "every_inverse"),
 )
-"""A term of a row with its `factor`, or the term of a hold with the rest of that hold."""
+"""A term of a row with its `factor`, or the term of a hold with the rest of that hold.
+
+`c` and `offset` are so large that no sum is negative. A product with an inverse, shifted by
+`INVERSE_BITS`, takes the place of a division, which would take most of a sweep's time.
+"""
+INVERSE_BITS = 30
 
 
 class Arrays(NamedTuple):
@@ -112,6 +121,8 @@ class Scratch(NamedTuple):
     prices: Table
     priced: Table
     saved: Table
+    moved: Table
+    """For each variable, whether the move that is being tested has changed it."""
     load: Table
     factor_costs: Table
     trial_costs: Table
@@ -181,52 +192,65 @@ class Origins(NamedTuple):
     """The last three are one thread's working memory."""
 
 
-EDGE = _record("first", "low", "count")
-"""Its costs, from `first` on, are of the differences `low` to `low + count - 1`."""
-WAY = _record("tail", "head", "edge", "sign")
-STEP = _record("edge", "sign", "message")
+SLACK = np.dtype(
+    [
+        *((name, np.float32) for name in ("position", "span", "mobility", "anchor")),
+        *((name, np.int32) for name in ("offset", "modulus")),
+        ("key", np.uint64),
+    ],
+    align=True,
+)
+"""A variable of the linear program. Its value is `position`, clipped to between 0 and `span`.
+
+That lies `mobility` times its reduced cost below the `anchor`, which is its value a pass before.
+"""
+FLIP_ARC = _record("tail", "head", "term", "sign")
+"""The time at its head less that at its tail is `sign` times a slack less its `offset`."""
+CUT = np.dtype(
+    [
+        *((name, np.float64) for name in ("least", "multiplier", "norm")),
+        ("key", np.uint64),
+        *((name, np.int32) for name in ("entry", "entry_end", "idle")),
+    ],
+    align=True,
+)
+"""Its entries add up to at least `least`. It has had no multiplier for `idle` passes."""
+ENTRY = np.dtype([("term", np.int32), ("factor", np.float32)], align=True)
+TREE_NODE = np.dtype(
+    [("distance", np.float32), *((name, np.int32) for name in ("stamp", "parent", "depth"))],
+    align=True,
+)
+CYCLE_STEP = _record("term", "sign", "flipped")
 
 
-class CycleGraph(NamedTuple):
-    """The graph whose cycles give the lower bound."""
+class FlipGraph(NamedTuple):
+    """The slacks, and the graph whose cycles bound them."""
 
-    period: int
-    width: int
-    ceiling: np.float32
-    edges: Table
+    terms: Table
     arcs: Table
     leaving: Table
     """Where each node's `arcs` start."""
-    lengths: Table
-    """Of the edges: good cycles are short."""
-    shares: Table
-    beliefs: Table
-    """The edges' costs, less the messages that the cycles have taken."""
 
 
-class Cycles(NamedTuple):
-    """The cycles of the dual ascent, and the cost that each has taken from its edges."""
+class Cuts(NamedTuple):
+    """The inequalities of the linear program."""
 
     used: Table
-    """How many cycles there are, and how many of the `messages` they use."""
-    starts: Table
-    steps: Table
-    messages: Table
+    """How many `cuts` there are, how many `entries`, and how many of the first cuts must stay."""
+    cuts: Table
+    entries: Table
+    known: Table
+    """A hash table of their keys."""
 
 
-class CycleScratch(NamedTuple):
-    """The working memory for finding cycles and updating them."""
+class CutScratch(NamedTuple):
+    """The working memory for finding cycles."""
 
-    longest: int
-    forward: Table
-    backward: Table
-    queue: Table
+    nodes: Table
+    heap: Table
     keys: Table
     settled: Table
-    parent: Table
-    depth: Table
-    slot: Table
-    seen: Table
+    cycle: Table
     stamp: Table
     random: Table
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pesp._compiling.jit import inner, kernel
-from pesp._solver.kernels.factors import factor_breach
+from pesp._solver.kernels.factors import factor_breach, has_moved
 from pesp._solver.kernels.mending import link_value, mark_lines, next_violated
 from pesp._solver.kernels.proposals import FAR, draw, price_shifts, propose_tree, random_bits
 from pesp._solver.kernels.records import Arrays, Scratch, Table
@@ -50,7 +50,9 @@ def _factors_change(
     for w in range(block.watch, block.watch_end):
         f = x.watches[w].factor
         factor = x.factors[f]
-        cost = scales[factor.piece] * factor_breach(factor, x.parts, values, s.load, x.period)
+        cost = s.factor_costs[f]
+        if has_moved(factor, x.parts, s.moved):
+            cost = scales[factor.piece] * factor_breach(factor, x.parts, values, s.load, x.period)
         s.trial_costs[f] = cost
         change += cost - s.factor_costs[f]
         if cost > 0 and s.factor_costs[f] == 0:
@@ -87,10 +89,14 @@ def _move(
             return
         moved = False
         for k in range(count):
-            moved |= s.saved[k] != values[x.nodes[block.node + k].variable]
+            variable = x.nodes[block.node + k].variable
+            s.moved[variable] = s.saved[k] != values[variable]
+            moved |= s.moved[variable]
         if not moved:
             return
         change, surprised = _factors_change(x, s, scales, values, block)
+        for k in range(count):
+            s.moved[x.nodes[block.node + k].variable] = False
         change += _links_cost(x, scales, values, block.loose, block.loose_end) - loose
         allowed = -heat * np.log((random_bits(s.random) + 1.0) / 2.0**31)
         if change > allowed:
