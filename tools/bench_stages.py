@@ -14,25 +14,27 @@ from pathlib import Path
 from typing import TypeVar
 
 import measuring
-import numpy as np
 from measuring import print_header, print_row
 
 import pesp
 from pesp._cli import output
 from pesp._cli.views import Selection, timetable_tables
-from pesp._designer.start import start_times
+from pesp._designer.start import start_guesses, start_times
 from pesp._designer.verification import design_of
 from pesp._network.builder import build
 from pesp._network.workload import Workload
 from pesp._solver.anneal.model import AnnealingModel
 from pesp._solver.clock import Clock
+from pesp._solver.options import Options
 from pesp._solver.reduction import fold
-from pesp._solver.run import Outcome
 from pesp._solver.solve import verified
+from pesp._solver.warm_start import WarmStart
 
 T = TypeVar("T")
 
 _STAGES = "building", "preparing", "verifying", "writing", "showing", "drawing"
+_PLACING = 60
+"""The most seconds for placing the events that no train has."""
 _LONGEST = 10
 """A stage that can be left out is not measured if it is expected to take more seconds."""
 
@@ -53,8 +55,9 @@ def measure(plan: pesp.Plan, timetable: pesp.Timetable, folder: Path) -> list[st
     network = timed(lambda: build(plan))
     timed(lambda: AnnealingModel(fold(network.instance).problem))
     given = start_times(network, timetable)
-    outcome = Outcome(np.array([given[id] for id in network.instance.event_ids.tolist()]), 0.0)
-    timed(lambda: design_of(network, verified(network.instance, outcome, Clock(by_work=False))))
+    clock, guesses = Clock(by_work=False), start_guesses(network, given)
+    outcome = WarmStart(network.instance, given, Options(), clock, guesses).closest(_PLACING)
+    timed(lambda: design_of(network, verified(network.instance, outcome, clock)))
     timed(lambda: pesp.write_timetable(timetable, folder / "timetable.csv"))
     if work.showing <= _LONGEST:
         timed(show)
