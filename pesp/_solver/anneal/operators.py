@@ -32,8 +32,8 @@ class Operator(NamedTuple):
 
 COOLING = cooling(0.33, 0.03, 10)
 OPERATORS = (
-    Operator(crosses=True, shares=(0.05, 0.5), heats=cooling(0.17, 0.03, 5)),
-    Operator(crosses=True, shares=(0.05, 0.5), heats=COOLING, groups=True),
+    Operator(crosses=True, shares=(0.05, 0.5), heats=cooling(0.17, 0.03, 5), penalty=1.5),
+    Operator(crosses=True, shares=(0.05, 0.5), heats=COOLING, groups=True, penalty=1.5),
     Operator(
         crosses=True, shares=(0.05, 0.3), heats=cooling(0.12, 0.12, 2), local=True, penalty=0.6
     ),

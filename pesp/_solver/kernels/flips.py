@@ -137,15 +137,15 @@ def _share(forwards: float, backwards: float, gap: int, period: int) -> float:
 @inner
 def _choose_flips(g: FlipGraph, s: CutScratch, count: int) -> tuple[float, int, int]:
     """Each to its nearer end, then any that helps. Returns the share kept, the gap, the period."""
-    period, total = np.int64(g.terms[s.cycle[0].term].modulus), np.int64(0)
+    period, total = int(np.int64(g.terms[s.cycle[0].term].modulus)), 0
     forwards = backwards = 0.0
     for k in range(count):
         step, term = s.cycle[k], g.terms[s.cycle[k].term]
-        slack, other = _slack(term), np.int64(term.modulus)
+        slack, other = _slack(term), int(np.int64(term.modulus))
         while other != period and other:
             period, other = other, period % other
         step.flipped = 2 * slack > term.span
-        total += step.sign * (term.offset - step.flipped * np.int64(term.span))
+        total += step.sign * (term.offset - step.flipped * int(np.int64(term.span)))
         away = term.span - slack if step.flipped else slack
         forwards += away * ((step.sign > 0) != step.flipped)
         backwards += away * ((step.sign > 0) == step.flipped)
@@ -157,7 +157,7 @@ def _choose_flips(g: FlipGraph, s: CutScratch, count: int) -> tuple[float, int, 
         way = 1 if (step.sign > 0) != step.flipped else -1
         ahead = forwards + (-away if way > 0 else term.span - away)
         behind = backwards + (term.span - away if way > 0 else -away)
-        other_gap = (gap - way * np.int64(term.span)) % period
+        other_gap = (gap - way * int(np.int64(term.span))) % period
         other_share = _share(ahead, behind, other_gap, period)
         if other_share < share:
             share, gap, forwards, backwards = other_share, other_gap, ahead, behind
