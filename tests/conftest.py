@@ -1,7 +1,30 @@
 import os
+import time
 from pathlib import Path
 
 import pytest
+
+from pesp._compiling.cache import Kernels
+
+SOLVER = "pesp._solver.warm_up"
+
+
+def pytest_configure(config):
+    """One process compiles the kernels for all the workers, while they run other tests."""
+    if not hasattr(config, "workerinput") and config.getoption("numprocesses", None):
+        Kernels(SOLVER).prepare()
+
+
+def pytest_collection_modifyitems(items):
+    """The tests that need no kernels go first, in each worker's share."""
+
+    def needs_kernels(item):
+        return "kernels" in item.fixturenames or item.path.parent.name in ("solver", "designer")
+
+    waiting = [item for item in items if needs_kernels(item)]
+    others = [item for item in items if not needs_kernels(item)]
+    ends = len(others) // 2, len(waiting) // 2
+    items[:] = others[: ends[0]] + waiting[: ends[1]] + others[ends[0] :] + waiting[ends[1] :]
 
 
 @pytest.fixture(scope="session")
@@ -16,9 +39,10 @@ def data():
 @pytest.fixture(scope="session")
 def kernels():
     """Have the kernels compiled, so that a short search does not fall back on CP-SAT."""
-    from pesp._compiling.cache import Kernels
-
-    Kernels("pesp._solver.warm_up").compile()
+    solver = Kernels(SOLVER)
+    while not solver.ready():
+        solver.prepare()
+        time.sleep(0.1)
 
 
 @pytest.fixture(params=["plain", "compiled"])
