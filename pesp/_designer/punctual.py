@@ -14,10 +14,13 @@ from pesp._designer.slack_shifts import SlackShifts
 from pesp._designer.trials import Trial, Trials
 from pesp._instance.model import Ints
 from pesp._network.network import Network
+from pesp._solver.clock import WORTH_GOING_ON
 from pesp._solver.conflicts import FeasibilityOracle
 from pesp._stability.punctuality import daily_punctuality, days_to_judge, punctuality
 
 _PRICES, _RAISE = 7, 4.0
+_SLIGHT, _TIE_BREAKING = 1 / 50, 0.035
+"""A price that only breaks ties, as a share of the usual one, and its share of the time."""
 _FAILURES = 4
 _NEARLY = 0.02
 """So far below the target on a few days, a timetable may yet reach it on many."""
@@ -63,6 +66,7 @@ class PunctualitySearch:
             return
         shifts = SlackShifts(self._trials)
         if self._first.share >= self._wanted.target - _NEARLY:
+            self._break_ties()
             self._add_slack(shifts)  # This is quick, and a price might cost a vehicle.
         self._search_price()
         self._add_slack(shifts)
@@ -71,6 +75,15 @@ class PunctualitySearch:
     @property
     def _best(self) -> _Judged:
         return min(self._seen, key=_Judged.rank)
+
+    def _break_ties(self) -> None:
+        """Timetables of one cost differ in their slack, and a slight price tells them apart."""
+        trials, first = self._trials, self._first.trial
+        priced = SlackPrices(trials.network, first, self._wanted.mean)
+        instance = priced.instance(_SLIGHT * trials.usual_price())
+        trial = trials.solved(instance, first, trials.oracle.share(_TIE_BREAKING))
+        if trial is not None and trial is not first:
+            self._judge(trial, _NEARLY)
 
     def _search_price(self) -> None:
         trials, last = self._trials, self._first
@@ -121,7 +134,10 @@ class PunctualitySearch:
                 failures += 1
 
     def _can_gain(self) -> bool:
-        return not self._best.reached or self._best.trial.cost > self._first.trial.cost + 1e-6
+        """Without a time limit, a gain too small to wait for does not count."""
+        cheapest, open_ended = self._first.trial.cost, self._trials.oracle.clock.open_ended
+        negligible = WORTH_GOING_ON * abs(cheapest) if open_ended else 1e-6
+        return not self._best.reached or self._best.trial.cost > cheapest + negligible
 
     def _judge(self, trial: Trial, allowance: float = 0.0) -> _Judged:
         """On days that it was not fitted to, and if it would be the best, on `simulate`'s too."""

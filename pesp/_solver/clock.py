@@ -3,6 +3,9 @@
 import threading
 import time
 
+WORTH_GOING_ON = 5e-4
+"""Without a time limit, the share of the cost that further search has to promise."""
+
 
 class Clock:
     """One unit of work is about what one core does in a second."""
