@@ -9,15 +9,16 @@ from measuring import ROOT, begin, print_header, print_row, run_pesp, run_python
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=10)
-    limit = parser.parse_args().time_limit
+    parser.add_argument("--time-limit", type=float, help="default: none is given")
+    seconds = parser.parse_args().time_limit
+    limit = () if seconds is None else ("--time-limit", seconds)
     begin()
     starts = sorted(run_python("-m", "pesp", "--help").seconds for _ in range(5))
     print(f"pesp --help: {starts[2]:.2f} s\n")
     print_header("network", "status", "objective", "bound", "violations", "seconds", "MB")
     for plan in sorted((ROOT / "networks").glob("*.toml")):
         with tempfile.TemporaryDirectory() as folder:
-            run = run_pesp("design", plan, "--time-limit", limit, "-o", folder)
+            run = run_pesp("design", plan, *limit, "-o", folder)
             timetable = Path(folder, "timetable.csv")
             if not timetable.exists():
                 print_row([plan.stem, run.answer["status"], "", "", "", f"{run.seconds:.1f}", ""])

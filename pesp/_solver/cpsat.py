@@ -36,8 +36,13 @@ class ExactSearch:
             self._model.add_inequalities(cuts)
             self._model.branch_on_offsets()
 
-    def run(self, until: float, enough: Callable[[], bool] = lambda: False) -> None:
-        """Search until a reading, or until `enough` says so, passing on solutions and bounds."""
+    def run(
+        self, until: float, enough: Callable[[], bool] = lambda: False, workers: int | None = None
+    ) -> None:
+        """Search until a reading, or until `enough` says so, passing on solutions and bounds.
+
+        `enough` is called in this thread, and may do other work with the workers that are left.
+        """
         search, model = self._search, self._model
         if search.best is not None:
             model.hint(search.best)
@@ -53,6 +58,7 @@ class ExactSearch:
             on_bound=proving,
             enough=enough,
             branching=self._branching,
+            workers=workers,
         )
         search.clock.work += WORK_OF_A_TERM * len(model.slacks)
         if status == cp_model.INFEASIBLE:
@@ -78,6 +84,7 @@ def run_model(
     enough: Callable[[], bool] = lambda: False,
     light: bool = False,
     branching: bool = False,
+    workers: int | None = None,
 ) -> CpSatResult:
     """Solve in another thread, so that this one can report progress and take Ctrl-C.
 
@@ -85,7 +92,7 @@ def run_model(
     follows the model's own order of decisions.
     """
     solver = cp_model.CpSolver()
-    _tune(solver, search, optimise)
+    _tune(solver, search, optimise, workers or search.options.threads)
     if branching:
         _add_branch_and_bound(solver)
     if light:
@@ -138,7 +145,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._search.offer(values)
 
 
-def _tune(solver: cp_model.CpSolver, search: SearchContext, optimise: bool) -> None:
+def _tune(solver: cp_model.CpSolver, search: SearchContext, optimise: bool, workers: int) -> None:
     """Set CP-SAT's parameters for the search's seed, workers and kind of limit."""
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
@@ -146,7 +153,7 @@ def _tune(solver: cp_model.CpSolver, search: SearchContext, optimise: bool) -> N
     parameters.absolute_gap_limit = 0
     # Under a work limit the same two searches take turns, so the result is reproducible.
     parameters.interleave_search = search.clock.by_work
-    parameters.num_workers = 2 if search.clock.by_work else search.options.threads
+    parameters.num_workers = 2 if search.clock.by_work else workers
     if not optimise:
         parameters.linearization_level = 0
     if 1 < parameters.num_workers < 8:

@@ -12,6 +12,7 @@ import numpy as np
 
 from pesp._instance.model import Floats, Ints
 from pesp._solver.clock import Clock
+from pesp._solver.integer_weights import integer_weights
 from pesp._solver.kernels import records
 from pesp._solver.kernels.flips import ascend, certify, forget, separate
 from pesp._solver.kernels.records import Cuts, CutScratch, FlipGraph, Table, pack
@@ -55,6 +56,7 @@ class Relaxation:
         self._number = np.full(len(problem.i), -1)
         self._number[self._terms] = np.arange(len(self._terms))
         self._constant = problem.fixed_cost()
+        self._whole_weights = integer_weights(problem)
         self._curve_weights: list[float] = []
         lasting = [*self._rows(), *self._tangents()]
         self._weights = np.append(problem.weight[self._terms], self._curve_weights)
@@ -114,9 +116,12 @@ class Relaxation:
         bound -= 1e-11 * (float(cuts["multiplier"] @ np.abs(cuts["least"])) + abs(bound))
         if not math.isfinite(bound):
             return -math.inf
-        if not problem.curves and (problem.weight % 1 == 0).all():
-            bound = math.ceil(bound)
-        return bound + self._constant
+        bound += self._constant
+        scale, _, rounding = self._whole_weights
+        if rounding:
+            return bound
+        steps = (bound - problem.constant) * scale
+        return math.ceil(steps - 1e-9 * abs(steps)) / scale + problem.constant
 
     def _rows(self) -> Iterator[_Inequality]:
         problem = self._problem

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pesp._compiling.cache import Kernels
-from pesp._solver.clock import Clock
+from pesp._solver.clock import WORTH_GOING_ON, Clock
 from pesp._solver.coarse import Coarse, coarsen
 from pesp._solver.routed import Routing
 from pesp._solver.search import Search
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _SMALL = 1500
 """Up to this many terms, CP-SAT has a fair chance of a proof."""
+_TINY = 250
+"""Up to this many, a proof is so likely that it is worth waiting for."""
 _LONGEST_PERIOD = 14_400
 """The annealing's tables grow with the period; beyond this many steps CP-SAT works alone."""
 _BOUNDING = 0.03
@@ -31,12 +33,8 @@ _CUTTING = 0.15
 """Seconds that the bound of a small problem gets at least, for the cuts that a proof needs."""
 _AT_ONCE = 0.2
 """Seconds in which CP-SAT settles the smallest plans."""
-_FIRST_ROUND = 0.5
-"""Without a limit, the seconds of the first round of annealing. Each further one takes twice."""
-_PROVING = 0.8
-"""The time for a proof after a round, as a share of that round's."""
-_WORTH_GOING_ON = 5e-4
-"""The share of the cost that a round has to gain."""
+_FIRST_ROUND, _GROWTH = 0.5, 2.0
+"""Without a limit, the seconds of the first round, and by what factor each next one is longer."""
 
 
 class Strategy:
@@ -95,12 +93,13 @@ class Strategy:
             return
         small = method == "auto" and problem.live().sum() <= _SMALL
         with self._resources:
-            if small and (problem.has_costs() or not self.routing):
+            at_once = search.best is None or problem.live().sum() <= _TINY
+            if small and at_once and (problem.has_costs() or not self.routing):
                 self._try_cpsat_first()
             if small and self.routing and len(self.routing.term) <= _SMALL:
                 self._pull_apart(min(search.now() + 1, search.after(0.2)))
             self._await_kernels(small)
-            self._anneal_coarsely()
+            self._anneal_coarsely(0.1 if small else 0.6)
             provable = small and not self.routing
             if search.clock.open_ended:
                 self._search_while_it_pays(provable)
@@ -116,14 +115,12 @@ class Strategy:
         search, exact = self.search, self.exact
         began, loading = search.now(), threading.Thread(target=self._load_kernels)
 
-        def loaded() -> bool:
-            if search.now() < began + _AT_ONCE or search.clock.by_work or not self.kernels.ready():
-                return False
-            if loading.ident is None:
+        def load_in_time() -> bool:
+            if loading.ident is None and search.now() > began + _AT_ONCE and self.kernels.ready():
                 loading.start()
-            return search.now() > began + 2 * _AT_ONCE and not loading.is_alive()
+            return False
 
-        exact.run(min(began + 1, search.after(0.3)), loaded)
+        exact.run(min(began + 1, search.after(0.3)), load_in_time)
         if loading.ident is not None and not search.over():
             loading.join()
 
@@ -139,28 +136,45 @@ class Strategy:
         search, length = self.search, _FIRST_ROUND
         self._anneal(search.now() + length)
         while search.best is not None and not search.over(search.limit - 3 * length):
-            before = search.cost
+            before, length = search.cost, _GROWTH * length
             if provable:
-                self._prove(search.now() + _PROVING * length)
-            length *= 2
-            self._anneal(search.now() + length)
-            if before - search.cost <= _WORTH_GOING_ON * abs(before) and not search.over():
+                self._prove_while_annealing(length)
+            else:
+                self._anneal(search.now() + length)
+            if before - search.cost <= WORTH_GOING_ON * abs(before) and not search.over():
+                if provable and search.problem.live().sum() <= _TINY:
+                    self._prove(search.after(0.3))
                 search.end_early()
             elif not provable:
                 return  # A large problem gains most from one long run.
 
     def _prove(self, until: float) -> None:
+        if not self.search.over():
+            self._prover().run(until)
+
+    def _prove_while_annealing(self, length: float) -> None:
+        search = self.search
+        if search.options.threads == 1:
+            self._prove(search.now() + length)
+            self._anneal(search.now() + length)
+            return
+        prover, until = self._prover(), search.now() + length
+
+        def anneal() -> bool:
+            self.annealer.run(until)
+            return True
+
+        prover.run(until, anneal, workers=1)
+
+    def _prover(self) -> "ExactSearch":
         """Branch and bound, on a model that has the cuts of the lower bound."""
         from pesp._solver.cpsat import ExactSearch
 
         search = self.search
-        if search.over():
-            return
         if not search.problem.has_costs() or search.best is None:
-            self.exact.run(until)
-            return
+            return self.exact
         self._await_the_bound()
-        ExactSearch(search, cuts=self.relaxation.cuts()).run(until)
+        return ExactSearch(search, cuts=self.relaxation.cuts())
 
     def _bound(self, length: float) -> None:
         """Work on the lower bound: beside the annealing, unless the result must be reproducible."""
@@ -201,7 +215,7 @@ class Strategy:
 
             pull_apart(self.search, self.routing, until)
 
-    def _anneal_coarsely(self) -> None:
+    def _anneal_coarsely(self, share: float) -> None:
         """A sweep takes time in proportion to the period, so a long one is first cut down.
 
         A tight plan with demand also gets its first timetable here, without the routing.
@@ -212,11 +226,13 @@ class Strategy:
             coarse = Coarse(search.problem, 1, np.zeros(search.problem.variables, np.int64), 0)
         if coarse is None or search.over():
             return
-        with search.part(coarse.problem, coarse.refined, search.after(0.6)) as part:
+        with search.part(coarse.problem, coarse.refined, search.after(share)) as part:
             strategy = Strategy(part, None, bounding=False)
             with strategy._resources:
                 strategy.annealer.find_feasible(part.after(0.4))
                 if part.best is not None and not self.routing:
+                    if search.clock.open_ended:
+                        strategy._search_while_it_pays(provable=False)
                     strategy._anneal(part.limit)
 
     def _find_any(self) -> None:

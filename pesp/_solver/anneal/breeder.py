@@ -55,9 +55,13 @@ class Breeder:
         self.scales = model.scales.copy()
         self.rng = random.Random(0)
         self.clock = Clock(by_work=True)
+        self.hopeless = math.inf
+        """A member that costs this much will not get into the population, and needs no marks."""
         self._penalty = 0.0
         self._learned = np.zeros(len(self.scales) - arrays.hard)
         self.blocks = np.arange(len(arrays.blocks))
+        self._singles = self.blocks[: arrays.singles]
+        self._work_up_to = np.append(0, np.cumsum(model.block_work)).tolist()
         self._block_line = arrays.line_of[arrays.nodes["variable"][arrays.blocks["node"]]]
         self._region = np.zeros(arrays.lines + 1, dtype=np.bool_)
         self._batch = max(arrays.singles, 50)
@@ -73,7 +77,7 @@ class Breeder:
     def begin(self, seed: int, clock: Clock) -> None:
         """Take on the seed and the clock of a new task."""
         self.rng.seed(seed)
-        self.clock = clock
+        self.clock, self.hopeless = clock, math.inf
 
     def construct(self, sweeps: int) -> Member:
         """A timetable annealed from nothing."""
@@ -179,7 +183,7 @@ class Breeder:
             self.set_penalties(_PROHIBITIVE_PENALTY)
             self.sweep(values, blocks, np.zeros(2))
             return self.evaluate(values)
-        blocks = self.blocks if operator.groups else self.blocks[: arrays.singles]
+        blocks = self.blocks if operator.groups else self._singles
         return self.settle(values, operator.heats, blocks, 4 * arrays.singles)
 
     def difficulty(self) -> Floats:
@@ -256,17 +260,19 @@ class Breeder:
             mends,
             _PENALTY_STEP * self._penalty,
         )
-        work = len(heats) * float(self.model.block_work[blocks].sum())
-        self.clock.work += _CALL + work + mended * self._mend_work
+        whole = blocks is self.blocks or blocks is self._singles
+        work = self._work_up_to[len(blocks)] if whole else self.model.block_work[blocks].sum()
+        self.clock.work += _CALL + len(heats) * float(work) + mended * self._mend_work
         return mended
 
     def evaluate(self, values: Table) -> Member:
         """The member that the values make, with its cost, breaches and signature."""
         bonds = self.model.bonds
         violated = np.empty(self.arrays.lines + 1, dtype=np.bool_)
-        marks = np.empty(len(bonds.i), dtype=np.int32)
         cost, breaches = measure(self.arrays, self.scratch, self.scales, values, violated)
-        mark(bonds, values, marks)
+        marks = np.empty(len(bonds.i) if cost < self.hopeless else 0, dtype=np.int32)
+        if len(marks):
+            mark(bonds, values, marks)
         self.clock.work += 4 * _CALL + self._evaluation_work
         return Member(values, cost, breaches, marks, violated)
 

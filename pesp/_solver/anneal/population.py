@@ -60,6 +60,10 @@ class Population:
         """Infinite while it has no members."""
         return float(self._ranks.min())
 
+    def worst_rank(self) -> float:
+        """Infinite while it has room."""
+        return float(self._ranks.max())
+
     def admit(self, member: Member) -> float:
         """Let a member in, unless a better one is near it.
 

@@ -86,6 +86,7 @@ class Breed:
             parent, other = rng.sample(members if len(members) > 1 else members * 2, 2)
             parent = population.best() if rng.random() < self.elite_share else parent
             other = rng.choice(self.donors) if self.donors and rng.random() < _DONATED else other
+            breeder.hopeless = population.worst_rank()
             child = breeder.child(OPERATORS[kind], parent, other)
             result.operator_work[kind] += clock.work - before
             result.tries[kind] += 1

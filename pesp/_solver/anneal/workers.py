@@ -46,7 +46,7 @@ class TaskRunner:
 class ThreadWorkers:
     """The cores of this machine. The kernels release the interpreter's lock."""
 
-    shortest = 0.02
+    shortest = 0.03
 
     def __init__(self, search: Search, model: AnnealingModel) -> None:
         self.size = search.options.threads
