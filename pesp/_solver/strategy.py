@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pesp._compiling.cache import Kernels
+from pesp._solver.bounding import Bounding
 from pesp._solver.clock import WORTH_GOING_ON, Clock
 from pesp._solver.coarse import Coarse, coarsen
 from pesp._solver.routed import Routing
@@ -19,7 +19,6 @@ from pesp._solver.search import Search
 if TYPE_CHECKING:
     from pesp._solver.anneal.evolution import Evolution
     from pesp._solver.cpsat import ExactSearch
-    from pesp._solver.relaxation import Relaxation
 
 _SMALL = 1500
 """Up to this many terms, CP-SAT has a fair chance of a proof."""
@@ -27,10 +26,6 @@ _TINY = 250
 """Up to this many, a proof is so likely that it is worth waiting for."""
 _LONGEST_PERIOD = 14_400
 """The annealing's tables grow with the period; beyond this many steps CP-SAT works alone."""
-_BOUNDING = 0.03
-"""The lower bound's share of the time of up to three cores."""
-_CUTTING = 0.15
-"""Seconds that the bound of a small problem gets at least, for the cuts that a proof needs."""
 _AT_ONCE = 0.2
 """Seconds in which CP-SAT settles the smallest plans."""
 _FIRST_ROUND, _GROWTH = 0.5, 2.0
@@ -40,13 +35,12 @@ _FIRST_ROUND, _GROWTH = 0.5, 2.0
 class Strategy:
     """The order in which CP-SAT and the annealing work on one search."""
 
-    def __init__(self, search: Search, routing: Routing | None, bounding: bool = True) -> None:
-        self._bounding = bounding
+    def __init__(self, search: Search, routing: Routing | None, with_bound: bool = True) -> None:
         self.search = search
         self.routing = routing
         self.kernels = Kernels("pesp._solver.warm_up")
         self._resources = ExitStack()
-        self._tightening: Future[float] | None = None
+        self._bounding, self._with_bound = Bounding(search), with_bound
 
     @cached_property
     def exact(self) -> "ExactSearch":
@@ -78,12 +72,6 @@ class Strategy:
 
             workers = self._resources.enter_context(Cluster(search.options.cluster, model, workers))
         return Evolution(search, new_breeder(model), workers)
-
-    @cached_property
-    def relaxation(self) -> "Relaxation":
-        from pesp._solver.relaxation import Relaxation
-
-        return Relaxation(self.search.problem)
 
     def run(self) -> None:
         """Run the chosen methods until the search is settled or its time is up."""
@@ -129,7 +117,7 @@ class Strategy:
         from pesp._solver.anneal.rerouting import new_breeder
 
         new_breeder(AnnealingModel(self.search.problem))
-        self.relaxation.tighten(0.0, Clock(by_work=True))
+        self._bounding.relaxation.tighten(0.0, Clock(by_work=True))
 
     def _search_while_it_pays(self, provable: bool) -> None:
         """In rounds that start afresh and grow, until one gains next to nothing."""
@@ -173,31 +161,8 @@ class Strategy:
         search = self.search
         if not search.problem.has_costs() or search.best is None:
             return self.exact
-        self._await_the_bound()
-        return ExactSearch(search, cuts=self.relaxation.cuts())
-
-    def _bound(self, length: float) -> None:
-        """Work on the lower bound: beside the annealing, unless the result must be reproducible."""
-        search = self.search
-        if not (self._bounding and search.problem.has_costs()):
-            return
-        self._await_the_bound()
-
-        def tighten() -> float:
-            relaxation, clock = self.relaxation, Clock(search.clock.by_work, search.halt)
-            relaxation.tighten(length, clock, search.prove)
-            return clock.work
-
-        if search.clock.by_work:
-            search.clock.work += tighten()
-        else:
-            self._tightening = search.pool.submit(tighten)
-
-    def _await_the_bound(self) -> None:
-        while self._tightening and wait([self._tightening], 0.02).not_done:
-            self.search.check_time()
-        if self._tightening:
-            self._tightening.result()
+        self._bounding.finish()
+        return ExactSearch(search, cuts=self._bounding.relaxation.cuts())
 
     def _run_cpsat_alone(self) -> None:
         """Its own model gives the bound. It does not see the wait for the first train."""
@@ -227,7 +192,7 @@ class Strategy:
         if coarse is None or search.over():
             return
         with search.part(coarse.problem, coarse.refined, search.after(share)) as part:
-            strategy = Strategy(part, None, bounding=False)
+            strategy = Strategy(part, None, with_bound=False)
             with strategy._resources:
                 strategy.annealer.find_feasible(part.after(0.4))
                 if part.best is not None and not self.routing:
@@ -282,7 +247,6 @@ class Strategy:
         if search.over():
             return
         annealer = self.annealer
-        cores = 1 if search.clock.by_work else min(search.options.threads, 3)
-        left = min(until, search.limit) - search.now()
-        self._bound(max(_BOUNDING * cores * left, min(_CUTTING, left / 3)))
+        if self._with_bound:
+            self._bounding.take_share(until)
         annealer.run(until)
