@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+DAY = 24 * 3600
+
 
 @lru_cache(maxsize=1 << 17)
 def clock(seconds: int) -> str:

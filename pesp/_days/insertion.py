@@ -8,7 +8,7 @@ import numpy as np
 
 from pesp._base.errors import Place, Problem, refuse
 from pesp._base.records import Record, Tabular
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._days.board import Board
 from pesp._days.extra import Request, extra_run, extra_train
 from pesp._days.extra_line import ExtraLine, Traits
@@ -32,7 +32,6 @@ from pesp._solver.result import Progress, Status
 from pesp._solver.time_limit import TimeLimit
 from pesp._timetable.model import Timetable, Train
 from pesp._timetable.routes import require_routes
-from pesp._toml.times import DAY
 
 _HORIZONS = (2 * 3600, 8 * 3600, 72 * 3600)
 _ALTERNATIVES = 3

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from pesp._base.errors import Place, Problem, refuse
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._base.words import listing, nearest, show, tidy
 from pesp._days.handovers import giving_way
 from pesp._days.platforms import assign_tracks, verified_tracks
@@ -21,7 +21,7 @@ from pesp._timetable.vehicles import turns
 from pesp._timetable.waits import Wait
 
 _LATEST = 72 * 60
-_USUAL_HOURS = 5 * 3600, 24 * 3600
+_USUAL_HOURS = 5 * 3600, DAY
 
 
 def rollout(

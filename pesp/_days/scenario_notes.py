@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from pesp._base.errors import Place, Problem
-from pesp._base.time_text import clock, minutes
+from pesp._base.time_text import DAY, clock, minutes
 from pesp._base.words import listing, show
 from pesp._days.runs import times_of
 from pesp._plan.scenario import Scenario
 from pesp._timetable.model import Timetable, Train
-from pesp._toml.times import DAY
 
 
 def repair_notes(wished: Timetable, scenario: Scenario) -> Iterator[Problem]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pesp._base.time_text import DAY
 from pesp._plan.model import WEEK, Course, Hours, Line, Plan
 from pesp._plan.train_names import day_name
 from pesp._timetable.model import Train
 from pesp._timetable.pattern import CourseKey, Pattern
 from pesp._timetable.times import departure
 
-_DAY = 24 * 3600
 _DAYS_AROUND = range(-3, 4)
 """Neither a day nor any service hours go beyond 72:00."""
 
@@ -72,7 +72,7 @@ def _hours(line: Line, direction: int, weekday: int | None, own_hours: bool) -> 
     if weekday is None:
         return list(line.hours(direction))
     return [
-        hours._replace(start=hours.start + later * _DAY, end=hours.end + later * _DAY)
+        hours._replace(start=hours.start + later * DAY, end=hours.end + later * DAY)
         for hours in line.hours(direction)
         for later in ([0] if own_hours else _DAYS_AROUND)
         if (weekday + later) % 7 in hours.days

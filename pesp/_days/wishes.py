@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 
 from pesp._base.errors import InputError, Problem, refuse
-from pesp._base.time_text import clock, minutes
+from pesp._base.time_text import DAY, clock, minutes
 from pesp._base.words import nearest, show
 from pesp._days.couples import Couples
 from pesp._days.movements import stranded_at
@@ -15,7 +15,6 @@ from pesp._plan.model import Plan
 from pesp._plan.naming import in_quotes
 from pesp._plan.scenario import Scenario, TrainChange
 from pesp._timetable.model import Timetable, Train
-from pesp._toml.times import DAY
 
 _WIDEST_BAND = 15_000
 _OVER_MIDNIGHT = 3 * 3600

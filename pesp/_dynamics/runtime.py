@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pesp._base.errors import InputError, Place, Problem, refuse
 from pesp._base.records import Record, Tabular, records_of
+from pesp._base.time_text import DAY
 from pesp._base.words import listing, show
 from pesp._dynamics.driver import Driver, DrivingStyle, Trace
 from pesp._dynamics.model import COMFORT, KMH, KWH, RollingStock, RunningPath
@@ -15,7 +16,7 @@ from pesp._dynamics.motion import piece_at
 _PHASES = ("accelerating", "cruising", "coasting", "braking")
 _SAMPLED = 5.0
 """The most seconds between two points of a profile."""
-_LONGEST = 24 * 3600
+_LONGEST = DAY
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,11 +6,10 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._exchange.calls import is_estimated
 from pesp._exchange.region_choice import Route, Sections
 from pesp._exchange.source import Keys, Service, route_of
-from pesp._sheets.times_of_day import DAY
 from pesp._timetable.model import Train, Visit
 from pesp._timetable.times import arrival, departure
 

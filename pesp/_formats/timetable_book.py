@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pesp._base.errors import Place
+from pesp._base.time_text import DAY
 from pesp._base.words import listing
 from pesp._formats.book_layout import BookEntry, Column, Layout, is_legend
 from pesp._formats.book_words import time_cells
@@ -15,7 +16,7 @@ from pesp._sheets.cells import Cell
 from pesp._sheets.problems import BadValue, Problems, quoted
 from pesp._sheets.spreadsheet import Spreadsheet
 from pesp._sheets.table import split_table
-from pesp._sheets.times_of_day import DAY, TimeCells, not_before
+from pesp._sheets.times_of_day import TimeCells, not_before
 from pesp._sheets.workbook import Sheet
 from pesp._timetable.model import Train, Visit
 

@@ -3,13 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from pesp._base.time_text import minutes
+from pesp._base.time_text import DAY, minutes
 from pesp._base.words import listing
 from pesp._plan.model import Window
 from pesp._toml.document import Document
 from pesp._toml.locator import KeyPath
 from pesp._toml.table import Table
-from pesp._toml.times import DAY
 
 HOUR = 3600
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from pesp._base.time_text import minutes
+from pesp._base.time_text import DAY, minutes
 from pesp._base.words import listing, show
 from pesp._plan.draft import Draft
 from pesp._plan.model import Call, Hours, Station
@@ -47,7 +47,7 @@ def read_service(line: Table, route: Sequence[str], every: int, draft: Draft) ->
             draft.complain(table.at("every"), f"is {minutes(thinner)}", fix)
         direction = _direction(table, route, line["one_way"], draft)
         if start is not None and end is not None:
-            end += 24 * 3600 * (end <= start)
+            end += DAY * (end <= start)
             yield Hours(start, end, thinner, read_weekdays(table, draft), direction)
 
 

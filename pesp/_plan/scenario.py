@@ -7,7 +7,7 @@ from typing import Any
 
 from pesp._base.errors import Place
 from pesp._base.files import FilePath, read_text
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._base.words import listing, show, tidy
 from pesp._plan.model import Plan, Section
 from pesp._plan.naming import called, station_names
@@ -16,7 +16,7 @@ from pesp._toml.kinds import ByName, Flag, ListOf, Number, Text, is_number
 from pesp._toml.locator import KeyPath
 from pesp._toml.names import Names
 from pesp._toml.table import Key, Schema, Table, TablesOf, read_root
-from pesp._toml.times import DAY, ClockTime, Duration, Shift, WindowOf
+from pesp._toml.times import ClockTime, Duration, Shift, WindowOf
 
 FORMAT = 1
 _LONGEST_SLIP = 6 * 3600

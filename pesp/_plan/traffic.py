@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import combinations
 
 from pesp._base.errors import InputError, Problem
+from pesp._base.time_text import DAY
 from pesp._base.words import show
 from pesp._plan.keys import MAX_HANDOVER_PERIODS
 from pesp._plan.model import Handover, Line, Plan
 
-_DAY = 24 * 3600
-_WEEK = 7 * _DAY
+_WEEK = 7 * DAY
 
 
 def with_traffic_periods(plan: Plan) -> Plan:
@@ -95,7 +95,7 @@ def _under_way(line: Line, margin: int) -> Iterator[tuple[int, int]]:
     for hours in line.service:
         for day in hours.days:
             length = stand + hours.end - hours.start + journey + margin
-            yield (day * _DAY + hours.start - stand) % _WEEK, length
+            yield (day * DAY + hours.start - stand) % _WEEK, length
 
 
 def _with_partners(plan: Plan) -> Iterator[tuple[Line, frozenset[str]]]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from pesp._base.time_text import clock, minutes
+from pesp._base.time_text import DAY, clock, minutes
 from pesp._base.words import listing
 from pesp._plan.fleets import Fleet, fleets
 from pesp._plan.model import WEEK, Call, Course, Line, Plan
@@ -17,8 +17,6 @@ from pesp._timetable.pattern import Pattern
 from pesp._timetable.spacing_rules import times_at
 from pesp._timetable.times import arrival, departure
 from pesp._timetable.vehicles import course_turns, fleet_size, turns, turns_at, vehicles
-
-_DAY = 24 * 3600
 
 
 class Listing(NamedTuple):
@@ -42,7 +40,7 @@ def service_hours(plan: Plan, line: Line, direction: int | None = None) -> str:
         return "does not run"
     spans = []
     for hours in line.service if direction is None else line.hours(direction):
-        end = hours.end - _DAY if hours.end > _DAY else hours.end
+        end = hours.end - DAY if hours.end > DAY else hours.end
         words = [] if hours.days == WEEK else [weekdays_text(hours.days)]
         words.append(f"{clock(hours.start)}-{clock(end)}")
         if hours.every != line.every:

@@ -5,11 +5,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from pesp._base.errors import Place, Problem
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._sheets.cells import NumberCell, TimeCell, refuse_lost_value
 from pesp._sheets.problems import BadValue, quoted
-
-DAY = 24 * 3600
 
 _TIME = re.compile(
     r"(?P<hour>\d{1,3})[:.,h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d)(?:[.,]0+)?)?"

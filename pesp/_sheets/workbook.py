@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 
 from pesp._base.archive import damage_as_error, open_archive, refuse_if_large
 from pesp._base.files import FilePath, file_error, read_bytes
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._sheets.cells import Cell, DateCell, NumberCell, TimeCell, UnsavedFormula
 from pesp._sheets.table import INVISIBLE, SheetRow
 
 _MOST_CELLS = 20_000_000
 _MOST_COLUMNS = 2**14
-_DAY = 24 * 3600
 _FIRST_DATE = 367
 """A smaller number of days is a time past midnight, and not a day in 1900."""
 _LAST_DATE = 2_900_000
@@ -184,11 +183,11 @@ def _is_calendar(style: _CellFormat) -> bool:
 
 def _moment(days: float, style: _CellFormat, epoch: datetime.datetime) -> Cell:
     """Of a date with a time, the text is the time."""
-    seconds, date = round(days * _DAY), None
+    seconds, date = round(days * DAY), None
     shows_time = any(sign in style.code for sign in "hs[:")
-    if days >= _FIRST_DATE or not (shows_time or seconds % _DAY):
-        date = (epoch + datetime.timedelta(days=seconds // _DAY)).date()
-        seconds %= _DAY
+    if days >= _FIRST_DATE or not (shows_time or seconds % DAY):
+        date = (epoch + datetime.timedelta(days=seconds // DAY)).date()
+        seconds %= DAY
         if not (seconds or shows_time):
             return DateCell(date.isoformat())
     cell = TimeCell(clock(seconds) if seconds % 60 else f"{clock(seconds)}:00")

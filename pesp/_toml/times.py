@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from pesp._base.time_text import DAY
 from pesp._base.words import show
 from pesp._toml.document import Document
 from pesp._toml.kinds import Invalid, Kind, is_number
 from pesp._toml.locator import KeyPath
 
-DAY = 24 * 3600
 _BRIEF = 180
 
 _MINUTES_SECONDS = re.compile(r"(\d{1,9}):([0-5]\d)")

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Container
 from typing import NamedTuple
 
+from pesp._base.time_text import DAY
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
 from pesp._sheets.problems import BadValue, quoted
-from pesp._sheets.times_of_day import DAY
 
 _NIGHT_ENDS = 6 * 3600
 

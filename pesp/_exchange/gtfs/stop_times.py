@@ -7,6 +7,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
+from pesp._base.time_text import DAY
 from pesp._exchange.calls import SourceCall, goes_back, merged
 from pesp._exchange.gtfs import cells
 from pesp._exchange.gtfs.feed import Feed
@@ -14,7 +15,6 @@ from pesp._exchange.gtfs.stops import Stops
 from pesp._exchange.gtfs.trips import ChosenTrips
 from pesp._exchange.restrictions import Restrictions, Served, restrictions_of
 from pesp._sheets.problems import BadValue, quoted
-from pesp._sheets.times_of_day import DAY
 
 Distances = dict[tuple[str, str], float]
 """From one station to the next, in the feed's own unit."""

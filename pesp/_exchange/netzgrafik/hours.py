@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from pesp._base.time_text import clock
+from pesp._base.time_text import DAY, clock
 from pesp._exchange.netzgrafik.drawing import hours_of
 from pesp._exchange.source import Keys
 from pesp._plan.model import WEEK, Line
 from pesp._plan.weekdays import weekdays_text
-from pesp._sheets.times_of_day import DAY
 from pesp._toml.entries import Entry
 
 _ALL_DAY = [(0, DAY)]

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pesp._base.time_text import DAY
 from pesp._exchange.netzgrafik.drawing import HOUR
 from pesp._exchange.netzgrafik.times import hour_back
 
-_DAY = 24 * HOUR
 _EXACT = 15
 """Multiples of these seconds are minutes that the editor adds up without rounding."""
 
@@ -74,7 +74,7 @@ def _timings(out: list[int], back: list[int], every: int, leads: bool) -> Iterat
 
 def _repeats(train: list[int], every: int) -> Iterator[list[int]]:
     """The line's trains from 0:00, until their minutes recur."""
-    for start in range(train[0] % every, min(math.lcm(every, HOUR), max(every, _DAY)), every):
+    for start in range(train[0] % every, min(math.lcm(every, HOUR), max(every, DAY)), every):
         yield [time - train[0] + start for time in train]
 
 

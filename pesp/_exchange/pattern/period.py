@@ -5,11 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from pesp._base.errors import refuse
-from pesp._base.time_text import minutes
+from pesp._base.time_text import DAY, minutes
 from pesp._exchange.pattern.likeness import Working
 
 USUAL = 7200
-_DAY = 24 * 3600
 _NEIGHBOURS = 6
 _CLEARLY_MORE = 1.1
 _MANY_MORE = 0.05
@@ -66,7 +65,7 @@ class Rhythms:
         longer = {math.lcm(gap, base) for gap in gaps for base in (60, period)}
         enough = self.explained(period) + _MANY_MORE * self._trains
         for other in sorted(longer):
-            if period < other <= _DAY // 2 and (trains := self.explained(other)) >= enough:
+            if period < other <= DAY // 2 and (trains := self.explained(other)) >= enough:
                 return [
                     f"About {trains:,} of the {self._trains:,} trains repeat within "
                     f"{minutes(other)} minutes. For such a pattern, add --period {minutes(other)}."

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from pesp._base.files import file_error
+from pesp._base.time_text import DAY
 from pesp._exchange.railml.calendar import Calendar, OperatingPeriod
 from pesp._exchange.railml.notes import Assumed, Dropped, Notes
 from pesp._exchange.railml.times import SIDES, days_to_follow, ranked_times, seconds
 from pesp._formats.xml_tree import Element
 from pesp._sheets.problems import quoted
-from pesp._sheets.times_of_day import DAY
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pesp._base.files import file_error
+from pesp._base.time_text import DAY
 from pesp._base.words import tidy
 from pesp._exchange.railml.calendar import Calendar
 from pesp._exchange.railml.notes import Assumed, Dropped, Notes
@@ -19,7 +20,6 @@ from pesp._exchange.railml.times import (
 from pesp._exchange.source import Keys, Namer
 from pesp._formats.xml_tree import Element
 from pesp._sheets.problems import quoted
-from pesp._sheets.times_of_day import DAY
 
 
 class Point(NamedTuple):

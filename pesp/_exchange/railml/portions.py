@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from pesp._base.time_text import DAY
 from pesp._exchange.railml.notes import Assumed, Notes
 from pesp._exchange.railml.parts import DatedRun, Formed, TrainPart, is_cancelled
-from pesp._sheets.times_of_day import DAY
 
 
 def with_portions(runs: list[DatedRun], trains: list[Formed], notes: Notes) -> list[DatedRun]:

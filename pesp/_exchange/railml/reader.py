@@ -7,6 +7,7 @@ from itertools import chain, groupby, pairwise
 from pathlib import Path
 
 from pesp._base.files import file_error
+from pesp._base.time_text import DAY
 from pesp._exchange.calls import goes_back, lengths, merged, visits_of
 from pesp._exchange.dates import MOST_DAYS, choose_day, days_from
 from pesp._exchange.forms import add_forms
@@ -21,7 +22,6 @@ from pesp._exchange.railml.times import usual_zone
 from pesp._exchange.restrictions import Served, restrictions_of
 from pesp._exchange.source import Namer, Source, only_used, route_of
 from pesp._formats.xml_tree import read_xml
-from pesp._sheets.times_of_day import DAY
 from pesp._timetable.model import Train, Visit
 from pesp._timetable.times import departure, shifted
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from pesp._base.files import file_error
+from pesp._base.time_text import DAY
 from pesp._formats.xml_tree import Element
 from pesp._sheets.problems import quoted
-from pesp._sheets.times_of_day import DAY
 
 SIDES = ("arrival", "departure")
 _SCOPES = ("scheduled", "published", "calculated", "actual", "expected")

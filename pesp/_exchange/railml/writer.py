@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from pesp._base.time_text import DAY
 from pesp._exchange.left_out import (
     changes_across_the_platform,
     coupled_lines,
@@ -20,7 +21,6 @@ from pesp._exchange.stretches import Stretch, stretches
 from pesp._exchange.train_calls import Access, access_along, groups_along
 from pesp._exchange.week import Week, calendar_id, weekday_flags
 from pesp._plan.model import Plan
-from pesp._sheets.times_of_day import DAY
 from pesp._timetable.model import Train, Visit
 
 _NAMESPACE = "http://www.railml.org/schemas/2013"
