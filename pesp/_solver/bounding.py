@@ -10,8 +10,10 @@ from pesp._solver.search import Search
 if TYPE_CHECKING:
     from pesp._solver.relaxation import Relaxation
 
-_SHARE = 0.03
+_SHARE, _LARGEST_SHARE = 0.03, 0.12
 """The lower bound's share of the time of up to three cores."""
+_FOR_A_TERM = 1.2e-4
+"""The seconds in which a bound rises steeply. A short search gives a larger share for them."""
 _CUTTING = 0.15
 """Seconds that the bound of a small problem gets at least, for the cuts that a proof needs."""
 
@@ -37,7 +39,8 @@ class Bounding:
             return
         cores = 1 if search.clock.by_work else min(search.options.threads, 3)
         left = min(until, search.limit) - search.now()
-        length = max(_SHARE * cores * left, min(_CUTTING, left / 3))
+        steep = min(_FOR_A_TERM * int(search.problem.live().sum()), _LARGEST_SHARE * cores * left)
+        length = max(_SHARE * cores * left, steep, min(_CUTTING, left / 3))
         self.finish()
         if search.clock.by_work:
             search.clock.work += self._tighten(length)
