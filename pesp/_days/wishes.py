@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from itertools import pairwise
 
 from pesp._base.errors import InputError, Problem, refuse
@@ -212,9 +212,3 @@ def _by_train(plan: Plan, day: Timetable, scenario: Scenario) -> dict[int, list[
     if problems:
         raise InputError(problems)
     return dict(found)
-
-
-def without_tracks(train: Train) -> Train:
-    if all(visit.track is None for visit in train.visits):
-        return train
-    return replace(train, visits=tuple(replace(visit, track=None) for visit in train.visits))

@@ -9,10 +9,9 @@ import pytest
 import pesp
 from pesp._days import model
 from pesp._days.platforms import trackless_visits
-from pesp._days.wishes import without_tracks
 from pesp._plan.reader import plan_from_data
 from pesp._solver.clock import Clock
-from tests.days.tiny_days import least_by_enumeration, tiny_day, versions
+from tests.days.tiny_days import least_by_enumeration, tiny_day, versions, without_tracks
 from tests.days.turning_days import turning_day
 from tests.support.tiny_plans import all_timetables, tiny_plan
 from tests.timetable.sketch import timetable, train

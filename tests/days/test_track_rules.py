@@ -8,11 +8,10 @@ import pesp
 from pesp._days import model
 from pesp._days.movements import on_tracks
 from pesp._days.platforms import trackless_visits
-from pesp._days.wishes import without_tracks
 from pesp._designer.tidy_tracks import with_tidy_tracks
 from pesp._plan.reader import plan_from_data
 from pesp._plan.scenario import closures_text
-from tests.days.tiny_days import least_by_enumeration, scenario, track_day, versions
+from tests.days.tiny_days import least_by_enumeration, scenario, track_day, versions, without_tracks
 from tests.support.tiny_plans import tiny_plan
 from tests.support.tiny_track import TRACK_RULES
 from tests.timetable.sketch import line, plan, timetable, train

@@ -136,3 +136,7 @@ def least_by_enumeration(
         if whole(trains) and not pesp.check(network, trains, day=True, scenario=changes):
             return cancelled, total
     return None
+
+
+def without_tracks(train):
+    return replace(train, visits=tuple(replace(visit, track=None) for visit in train.visits))
