@@ -10,14 +10,23 @@ from pesp._exchange.pattern.names import station_name
 from pesp._exchange.region_choice import Route, Sections, chosen_sections, sections_of
 from pesp._exchange.region_parts import (
     Span,
-    heading,
     is_towards,
     service_part,
     spans_inside,
     train_part,
 )
 from pesp._exchange.restrictions import Restrictions
-from pesp._exchange.source import Keys, Namer, Service, Source, naming, only_used, route_of, some
+from pesp._exchange.source import (
+    Keys,
+    Namer,
+    Service,
+    Source,
+    heading,
+    naming,
+    only_used,
+    route_of,
+    some,
+)
 from pesp._plan.model import Plan, Side, Window
 from pesp._plan.spelling import duration, window
 from pesp._sheets.table import table_text

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pesp._base.time_text import DAY, clock
 from pesp._exchange.calls import is_estimated
 from pesp._exchange.region_choice import Route, Sections
-from pesp._exchange.source import Keys, Service, route_of
+from pesp._exchange.source import Keys, Service, heading, route_of
 from pesp._timetable.model import Train, Visit
 from pesp._timetable.times import arrival, departure
 
@@ -41,11 +41,6 @@ def spans_inside(route: Route, sections: Sections) -> list[Span]:
         if inside:
             found.append(Span(first, position))
     return found
-
-
-def heading(route: Route, direction: int) -> str:
-    """What `towards` calls the direction of a line that takes this way."""
-    return ("forward", "backward")[direction] if route[0] == route[-1] else route[-1]
 
 
 def is_towards(keys: Keys, route: Route, direction: int) -> bool:

@@ -97,5 +97,10 @@ def route_of(train: Train) -> tuple[str, ...]:
     return tuple([visit.station for visit in train.visits])
 
 
+def heading(route: tuple[str, ...], direction: int) -> str:
+    """What `towards` calls the direction of a line that takes this way."""
+    return ("forward", "backward")[direction] if route[0] == route[-1] else route[-1]
+
+
 def only_used(stations: Mapping[str, Keys], used: Container[str]) -> dict[str, Keys]:
     return {id: keys for id, keys in stations.items() if id in used}

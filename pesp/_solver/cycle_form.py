@@ -43,7 +43,7 @@ def spanning_forest(problem: FoldedProblem, used: Mask) -> Forest:
     )
     joins = used & problem.differences()
     narrow = joins & (problem.modulus == problem.period) & (2 * problem.span < problem.period)
-    line = _components(problem, narrow)
+    line = components(problem, narrow)
     repeats = _repeats(problem, used & ~(joins & (line[problem.i] == line[problem.j])), line)
     around: list[list[tuple[float, int, int, int]]] = [[] for _ in range(problem.variables)]
     for term in np.flatnonzero(joins).tolist():
@@ -83,7 +83,7 @@ def unwrapped(problem: FoldedProblem, forest: Forest, values: Ints) -> Ints:
     return result
 
 
-def _components(problem: FoldedProblem, terms: Mask, groups: list[list[int]] | None = None) -> Ints:
+def components(problem: FoldedProblem, terms: Mask, groups: list[list[int]] | None = None) -> Ints:
     """Label the variables by the component that the terms and groups join them into."""
     sets = UnionFind[int]()
     sets.join(zip(problem.i[terms].tolist(), problem.j[terms].tolist(), strict=True))
@@ -108,7 +108,7 @@ def _pinned(problem: FoldedProblem, used: Mask, branches: list[Branch]) -> dict[
     groups = [[hold.variable for hold in capacity.holds] for capacity in problem.capacities]
     groups += [[0, hold.variable] for c in problem.capacities for hold in c.holds if hold.sign != 1]
     groups.append([0, *problem.j[used & ~problem.differences()].tolist()])
-    part = _components(problem, used, groups).tolist()
+    part = components(problem, used, groups).tolist()
     first: dict[int, int] = {}
     return {
         branch.variable: first.setdefault(part[branch.variable], branch.variable)

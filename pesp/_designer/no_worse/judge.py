@@ -18,6 +18,7 @@ from pesp._timetable.figures import costs, travel_time
 from pesp._timetable.journeys import journeys
 from pesp._timetable.model import Timetable
 from pesp._timetable.pattern import match
+from pesp._timetable.times import arrival, departure
 from pesp._timetable.vehicles import fleet_size
 
 NEAR = 2 * CLOSE
@@ -43,9 +44,7 @@ class Candidate:
         """Whether every run, stop and change is at its minimum."""
         self.vehicles = fleet_size(plan, pattern)
         trains = (train for some in pattern.trains.values() for train in some)
-        self.on_board = sum(
-            (train.visits[-1].arrival or 0) - (train.visits[0].departure or 0) for train in trains
-        )
+        self.on_board = sum(arrival(train, -1) - departure(train, 0) for train in trains)
 
     @cached_property
     def graph(self) -> EventGraph:

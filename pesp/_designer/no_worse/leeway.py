@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pesp._base.union_find import UnionFind
 from pesp._designer.graph_events import network_events
 from pesp._designer.no_worse.judge import Judge
 from pesp._designer.no_worse.safeguards import (
@@ -19,6 +18,7 @@ from pesp._instance.model import Floats, Instance, Ints, TrackLimit
 from pesp._network.network import Network
 from pesp._shortest import trace
 from pesp._solver.convex_shifts import Links
+from pesp._solver.cycle_form import components
 from pesp._solver.reduction import Folding, distinct, normalised
 from pesp._stability.event_graph import EventGraph
 
@@ -70,7 +70,7 @@ class Leeway:
         self._prices += np.bincount(link[of_ways], loads, count)
         self.on_board = np.bincount(link[of_journeys], minlength=count)
         """For each link, how many runs and dwells of trains change with it."""
-        self.lines = _lines(folding)
+        self.lines = components(problem, problem.on_board & (problem.i > 0))
         """For each variable, one that stands for all that runs and dwells tie it to."""
 
     def times(self, shifts: Ints) -> Ints:
@@ -158,11 +158,3 @@ def _ways_taken(instance: Instance, times: Ints) -> tuple[Rooms, Floats]:
     used = np.flatnonzero(loads)
     ends = demand.event[ways.tail[used]], demand.event[ways.head[used]]
     return Rooms(*ends, demand.slack(times)[used]), loads[used]
-
-
-def _lines(folding: Folding) -> Ints:
-    problem, sets = folding.problem, UnionFind[int]()
-    ties = problem.on_board & (problem.i > 0)
-    for pair in zip(problem.i[ties].tolist(), problem.j[ties].tolist(), strict=True):
-        sets.union(*pair)
-    return np.array([sets[variable] for variable in range(problem.variables)], dtype=np.int64)

@@ -1,12 +1,13 @@
 """What the day has that the rolled-out pattern has not, and the other way round."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pesp._base.time_text import clock, minutes
 from pesp._days.handovers import giving_way
 from pesp._days.service_hours import named_starts
+from pesp._exchange.pattern.leftovers import by_label
 from pesp._exchange.pattern.likeness import Point, Working, workings_of
 from pesp._exchange.pattern.names import station_name
 from pesp._exchange.pattern.series import LOOSE_SHARE, LOOSE_TOLERANCE, followers, in_slots
@@ -94,9 +95,7 @@ def _compared(
         for name, (course, _, time) in planned.items()
         if name not in left_out
     }
-    of_line: dict[str | None, list[Working]] = defaultdict(list)
-    for working in day:
-        of_line[working.train.line].append(working)
+    of_line = by_label(day)
     slots: dict[Working, _Slot] = {}
     for key, trains in pattern.trains.items():
         [model], every = workings_of(trains[:1]), plan.lines[key[0]].every

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pesp._base.time_text import clock
 from pesp._exchange.pattern.search import FoundLine
-from pesp._exchange.source import Keys
+from pesp._exchange.source import Keys, heading
 from pesp._plan.spelling import duration
 
 _MOST_ENTRIES = 50
@@ -31,7 +31,7 @@ class _Span(NamedTuple):
 def service_keys(line: FoundLine) -> list[Keys]:
     """The line's `service`, with `towards` for the hours that only one direction has."""
     route, every = line.directions[0].model.shape.route, line.every
-    out, back = ("forward", "backward") if route[0] == route[-1] else (route[-1], route[0])
+    out, back = heading(route, 0), heading(route[::-1], 1)
     slots = [line.slots(direction) for direction in range(len(line.directions))]
     spans = [_spans([slot for slot in own if slot * every < _LATEST]) for own in slots]
     found = []
